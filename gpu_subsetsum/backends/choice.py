@@ -1,0 +1,75 @@
+"""Find out whether CUDA works, and pick the backend for a job."""
+
+import importlib.util
+import threading
+from functools import cache
+
+from gpu_subsetsum.backends.protocol import Backend
+from gpu_subsetsum.errors import BackendError
+from gpu_subsetsum.limits import Run, log
+
+# Importing CuPy and compiling the kernels takes some seconds, which a shorter job cannot repay.
+CUDA_WORTHWHILE_SECONDS = 5.0
+
+_INSTALL = (
+    'Install the extra that matches your driver: pip install ".[cuda13]" or ".[cuda12]" in the '
+    "project's folder"
+)
+_probing = threading.Lock()
+
+
+def cuda_problem() -> str | None:
+    """Why CUDA cannot be used, or None if it can."""
+    with _probing:
+        return _probe()
+
+
+@cache
+def _probe() -> str | None:
+    needed = {"cupy": "CuPy", "numba_cuda": "numba-cuda"}
+    missing = [name for module, name in needed.items() if not importlib.util.find_spec(module)]
+    if missing:
+        return f"{' and '.join(missing)} not installed. {_INSTALL}"
+    try:
+        import cupy
+
+        if cupy.cuda.runtime.getDeviceCount() == 0:
+            return "no CUDA device is visible. Check nvidia-smi and CUDA_VISIBLE_DEVICES"
+        from gpu_subsetsum.backends import cuda
+
+        cuda.probe()
+    except Exception as error:  # Drivers and loaders fail in many ways, and all mean the same.
+        cause = " ".join(str(error).split())[:300]
+        return f"{cause}. CUDA needs an NVIDIA GPU and its driver (see nvidia-smi). {_INSTALL}"
+    return None
+
+
+def require_cuda() -> None:
+    if problem := cuda_problem():
+        raise BackendError(f"the cuda backend is unavailable: {problem}")
+
+
+def cpu_backend(run: Run) -> Backend:
+    from gpu_subsetsum.backends.cpu import CpuBackend
+
+    return CpuBackend(run)
+
+
+def cuda_backend(run: Run) -> Backend:
+    require_cuda()
+    from gpu_subsetsum.backends.cuda import CudaBackend
+
+    return CudaBackend(run)
+
+
+def first_backend(run: Run) -> Backend:
+    """The backend to plan for before the size of the job is known."""
+    return cuda_backend(run) if run.options.backend == "cuda" else cpu_backend(run)
+
+
+def should_move_to_cuda(cpu_seconds: float, run: Run) -> bool:
+    if run.options.backend != "auto" or cpu_seconds < CUDA_WORTHWHILE_SECONDS:
+        return False
+    if problem := cuda_problem():
+        log.info("staying on the CPU: %s", problem)
+    return problem is None

@@ -1,0 +1,32 @@
+"""The planner's cost constants, in seconds. `python -m benchmarks kernels` measures them."""
+
+from gpu_subsetsum.backends.protocol import Costs
+
+CPU = Costs(
+    cached_word=0.35e-9,
+    word=0.9e-9,
+    cache_words=1 << 17,
+    fft_cell=25e-9,
+    bucket=4e-9,
+    node=40e-6,
+    fft_bytes=17,
+    shifts_sets=True,
+)
+
+# Assumed, not measured: memory traffic per unit of work at 500 GB/s.
+CUDA = Costs(
+    cached_word=0.05e-9,
+    word=0.05e-9,
+    cache_words=0,
+    fft_cell=1e-9,
+    bucket=0.1e-9,
+    node=40e-6,
+    fft_bytes=0,
+    shifts_sets=False,
+)
+
+INTERVAL_STEP = 5e-9  # One interval through one pass of the sweep.
+PAIR_SUM = 30e-9  # One sum through meet in the middle.
+RESIDUE_STEP = 3e-9  # One residue through one shortest-path pass.
+ARRAY_CALL = 20e-6  # The fixed cost of a step made of a few NumPy calls.
+WIDE_PENALTY = 25  # Python integers against int64.

@@ -1,0 +1,124 @@
+"""The CPU backend: NumPy arrays, Numba kernels, and FFTs where they beat shift-or."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from subsetsum_kernels.cpu import extrema, rounding, shift_or
+
+from gpu_subsetsum.backends import costs as cost_tables
+from gpu_subsetsum.backends import rows
+from gpu_subsetsum.backends.protocol import (
+    Costs,
+    ItemsJob,
+    RegridJob,
+    Row,
+    SumsetJob,
+    Words,
+    by_length,
+    shift_or_words,
+)
+from gpu_subsetsum.integers import Indices
+from gpu_subsetsum.limits import Run
+
+_BUCKETS_PER_CALL = 1 << 20
+_THREADED_WORDS = 1 << 20  # Less work than this is done before a thread would have started.
+
+
+def _view(arena: Words, row: Row) -> Words:
+    return arena[row.offset : row.stop]
+
+
+class CpuBackend:
+    name = "cpu"
+
+    def __init__(self, run: Run, costs: Costs | None = None) -> None:
+        self.run = run
+        self.costs = costs or cost_tables.CPU
+
+    def allocate(self, words: int) -> Words:
+        return np.zeros(words, np.uint64)
+
+    def store(self, arena: Words, offset: int, words: Words) -> None:
+        arena[offset : offset + len(words)] = words
+
+    def fetch(self, arena: Words, start: int, stop: int) -> Words:
+        return arena[start:stop]
+
+    def choose_products(
+        self, values: Indices, losses: Indices, units: Indices, products: Indices
+    ) -> Indices:
+        chosen = np.empty((len(units), len(values)), np.int64)
+        rounding.choose_products(values, losses, units, products, chosen)
+        return chosen
+
+    def add_items(self, arena: Words, jobs: Sequence[ItemsJob]) -> None:
+        rounds: list[list[tuple[Words, Indices, int]]] = []
+        work = 0
+        for source, items, target in jobs:
+            row, top = _view(arena, target), source.cells - 1
+            row[: source.words] = _view(arena, source)
+            work += shift_or_words(top, items, target.cells)
+            # A row's calls must run in order, so each round takes one call from every row.
+            for turn, piece in enumerate(rows.calls_for(items, target.words)):
+                if turn == len(rounds):
+                    rounds.append([])
+                rounds[turn].append((row, piece, top))
+                top = min(target.cells, top + sum(piece.tolist()))
+        for calls in rounds:
+            if work < _THREADED_WORDS:
+                for call in calls:
+                    shift_or.add_items(*call)
+            else:
+                self.run.in_parallel(lambda call: shift_or.add_items(*call), calls)
+        for job in jobs:
+            rows.trim(_view(arena, job.target), job.target.cells)
+        self.run.counts["bitset_words"] += work
+
+    def regrid(self, arena: Words, jobs: Sequence[RegridJob]) -> list[int]:
+        def fill(task: tuple[int, int]) -> int:
+            job, first = jobs[task[0]], task[1]
+            stop = min(first + _BUCKETS_PER_CALL, job.target.cells)
+            source, target = _view(arena, job.source), _view(arena, job.target)
+            if job.extrema is None:
+                return extrema.mark_buckets(source, job.unit, job.step, first, stop, target)
+            kept = arena[job.extrema : job.extrema + job.target.cells]
+            return extrema.keep_extrema(source, job.unit, job.step, first, stop, target, kept)
+
+        tasks = [
+            (number, first)
+            for number, job in enumerate(jobs)
+            for first in range(0, job.target.cells, _BUCKETS_PER_CALL)
+        ]
+        threaded = sum(job.target.cells for job in jobs) > _THREADED_WORDS // 8
+        excess = [0] * len(jobs)
+        found = self.run.in_parallel(fill, tasks) if threaded else map(fill, tasks)
+        for (number, _), lead in zip(tasks, found, strict=True):
+            excess[number] = max(excess[number], lead)
+        return excess
+
+    def add_sets(self, arena: Words, jobs: Sequence[SumsetJob]) -> None:
+        dense = [job for job in jobs if not self._add_by_shifts(arena, job)]
+        if dense:
+            from gpu_subsetsum.backends import cpu_fft  # SciPy loads only when it is needed.
+
+            for length, batch in by_length(dense).items():
+                cpu_fft.convolve(arena, batch, length, self.run)
+                self.run.counts["fft_cells"] += length * len(batch)
+        for job in jobs:
+            rows.trim(_view(arena, job.target), job.target.cells)
+
+    def _add_by_shifts(self, arena: Words, job: SumsetJob) -> bool:
+        """Shift one row by each member of the other, if that is cheaper than an FFT."""
+        left, right = _view(arena, job.left), _view(arena, job.right)
+        count, sparse, shifted = min(
+            (int(np.bitwise_count(left).sum()), left, right),
+            (int(np.bitwise_count(right).sum()), right, left),
+            key=lambda choice: choice[0] * len(choice[2]),
+        )
+        if not self.costs.prefers_shifts(count, len(shifted), job.length):
+            return False
+        for shifts in rows.calls_for(rows.members(sparse), len(shifted)):
+            self.run.check()
+            shift_or.add_shifted(_view(arena, job.target), shifted, shifts)
+        self.run.counts["bitset_words"] += count * len(shifted)
+        return True

@@ -1,0 +1,100 @@
+"""Sumsets of packed rows by real FFTs on the CPU, in tiles that fit the cache."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import scipy.fft
+from subsetsum_kernels.arrays import Complexes
+from subsetsum_kernels.cpu import signals
+
+from gpu_subsetsum.backends.protocol import Row, SumsetJob, Words, require_whole_counts
+from gpu_subsetsum.limits import Run
+
+TILE_CELLS = 1 << 16
+LONG_CELLS = 1 << 17  # Past this a transform is split in two dimensions.
+
+
+def convolve(arena: Words, jobs: Sequence[SumsetJob], length: int, run: Run) -> None:
+    """Do jobs that share one padded length."""
+    if length > LONG_CELLS:
+        for job in jobs:
+            _SplitTransform(arena, length, run).convolve(job)
+        return
+    size = max(1, TILE_CELLS // length)
+    batches = [jobs[start : start + size] for start in range(0, len(jobs), size)]
+    doubtful = run.in_parallel(lambda batch: _convolve_batch(arena, batch, length), batches)
+    require_whole_counts(sum(doubtful))
+
+
+def _convolve_batch(arena: Words, jobs: Sequence[SumsetJob], length: int) -> int:
+    rows = [job.left for job in jobs] + [job.right for job in jobs] + [job.target for job in jobs]
+    starts, stops = np.array([row.offset for row in rows]), np.array([row.stop for row in rows])
+    count = len(jobs)
+    operands = np.empty((2 * count, length))
+    signals.unpack(arena, starts, stops, operands)
+    spectra = scipy.fft.rfft(operands)
+    spectra[:count] *= spectra[count:]
+    counts = scipy.fft.irfft(spectra[:count], length, overwrite_x=True)
+    return signals.pack(counts, starts[2 * count :], stops[2 * count :], arena)
+
+
+class _SplitTransform:
+    """One long convolution as transforms of the columns, twiddles, and transforms of the rows.
+
+    This is Bailey's four-step FFT without its transposes, which a convolution does not need.
+    Every tile is short, so the work spreads over threads and can be interrupted.
+    """
+
+    def __init__(self, arena: Words, length: int, run: Run) -> None:
+        self.arena, self.length, self.run = arena, length, run
+        self.width = min(length & -length, max(64, 1 << (length.bit_length() // 2 + 2)))
+        self.height = length // self.width
+        self.tile_width = min(self.width, max(64, 1 << (TILE_CELLS // self.height).bit_length()))
+        self.tile_height = max(1, TILE_CELLS // 2 // self.width)
+        self.columns = range(0, self.width, self.tile_width)
+
+    def convolve(self, job: SumsetJob) -> None:
+        left = self._transform_columns(job.left)
+        right = left if job.right == job.left else self._transform_columns(job.right)
+        tops = range(0, len(left), self.tile_height)
+        self.run.in_parallel(lambda top: self._multiply_rows(left, right, top), tops)
+        doubtful = self.run.in_parallel(
+            lambda column: self._restore_columns(left, column, job.target), self.columns
+        )
+        require_whole_counts(sum(doubtful))
+
+    def _tile_words(self, row: Row, column: int) -> tuple[np.ndarray, np.ndarray]:
+        starts = row.offset + (np.arange(self.height) * self.width + column) // 64
+        return starts, np.full(self.height, row.stop)
+
+    def _transform_columns(self, row: Row) -> Complexes:
+        spectrum = np.empty((self.height // 2 + 1, self.width), np.complex128)
+
+        def transform(column: int) -> None:
+            tile = np.empty((self.height, self.tile_width))
+            signals.unpack(self.arena, *self._tile_words(row, column), tile)
+            spectrum[:, column : column + self.tile_width] = scipy.fft.rfft(tile, axis=0)
+
+        self.run.in_parallel(transform, self.columns)
+        return spectrum
+
+    def _multiply_rows(self, left: Complexes, right: Complexes, top: int) -> None:
+        turn = 2 * math.pi / self.length
+
+        def transformed(spectrum: Complexes) -> Complexes:
+            tile = spectrum[top : top + self.tile_height]
+            signals.twiddle(tile, top, -turn)
+            return scipy.fft.fft(tile, overwrite_x=True)
+
+        product = transformed(left)
+        product *= product if right is left else transformed(right)
+        product = scipy.fft.ifft(product, overwrite_x=True)
+        signals.twiddle(product, top, turn)
+        if not np.may_share_memory(product, left):
+            left[top : top + self.tile_height] = product
+
+    def _restore_columns(self, spectrum: Complexes, column: int, target: Row) -> int:
+        tile = spectrum[:, column : column + self.tile_width]
+        counts = np.ascontiguousarray(scipy.fft.irfft(tile, self.height, axis=0))
+        return signals.pack(counts, *self._tile_words(target, column), self.arena)

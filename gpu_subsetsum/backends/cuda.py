@@ -1,0 +1,196 @@
+"""The CUDA backend: CuPy arrays, batched cuFFT convolutions and Numba CUDA kernels.
+
+CuPy and Numba both work on the default stream, so their calls run in order.
+"""
+
+import warnings
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+import cupy
+import cupyx.scipy.fft
+import numpy as np
+from subsetsum_kernels.cuda import extrema, rounding, shift_or, signals
+
+from gpu_subsetsum.backends import costs as cost_tables
+from gpu_subsetsum.backends.protocol import (
+    Arena,
+    ItemsJob,
+    RegridJob,
+    Row,
+    SumsetJob,
+    Words,
+    by_length,
+    require_whole_counts,
+    shift_or_words,
+)
+from gpu_subsetsum.integers import Indices
+from gpu_subsetsum.limits import Run
+
+Job = TypeVar("Job")
+
+BLOCK_THREADS = 256
+MAX_BLOCKS = 4096
+MAX_FFT_CELLS = 2**31 - 1  # cuFFT's limit on batch x length.
+_BATCH_CELLS = 1 << 27  # Enough to fill any device, and short enough to interrupt.
+_FFT_BYTES = 96  # A signal, two spectra, and cuFFT's workspace of up to 8 times the data.
+_CACHED_PLANS = 4
+_WORDS_PER_WAIT = 1 << 31
+
+
+def launch(kernel: Any, elements: int, *arguments: Any) -> None:
+    """Run a grid-stride kernel. A device refuses an empty grid, so no work means no launch."""
+    if elements:
+        blocks = min(MAX_BLOCKS, -(-elements // BLOCK_THREADS))
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "(?s).*Grid size")  # Small levels are expected.
+            kernel[blocks, BLOCK_THREADS](*arguments)
+
+
+def _table(rows: Sequence[Any] | Indices) -> Any:
+    return cupy.asarray(np.ascontiguousarray(rows, dtype=np.int64))
+
+
+def _starts(sizes: Sequence[int]) -> Indices:
+    return np.concatenate(([0], np.cumsum(sizes)))
+
+
+class CudaBackend:
+    name = "cuda"
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.costs = cost_tables.CUDA
+        # Each cached plan pins its workspace. A limit in bytes would make large plans raise.
+        cupy.fft.config.get_plan_cache().set_size(_CACHED_PLANS)
+
+    def allocate(self, words: int) -> Arena:
+        return cupy.zeros(words, dtype=np.uint64)
+
+    def store(self, arena: Arena, offset: int, words: Words) -> None:
+        arena[offset : offset + len(words)].set(words)
+
+    def fetch(self, arena: Arena, start: int, stop: int) -> Words:
+        words: Words = arena[start:stop].get()
+        return words
+
+    def choose_products(
+        self, values: Indices, losses: Indices, units: Indices, products: Indices
+    ) -> Indices:
+        chosen = cupy.empty((len(units), len(values)), dtype=np.int64)
+        inputs = map(_table, (values, losses, units, products))
+        launch(rounding.choose_products, chosen.size, *inputs, chosen)
+        on_host: Indices = chosen.get()
+        return on_host
+
+    def add_items(self, arena: Arena, jobs: Sequence[ItemsJob]) -> None:
+        self._in_chunks(jobs, len(jobs), lambda chunk: self._add_items(arena, chunk))
+
+    def _add_items(self, arena: Arena, jobs: Sequence[ItemsJob]) -> None:
+        """One launch offers every row its next item, from the arena to a spare array or back."""
+        starts = _starts([job.target.words for job in jobs])
+        # An even count ends in the arena. Shifting by 0, the padding, changes nothing.
+        ranks = max(2, (max(len(job.items) for job in jobs) + 1) // 2 * 2)
+        items = np.zeros((len(jobs), ranks), np.int64)
+        first, out, back = [], [], []
+        for number, (source, own_items, target) in enumerate(jobs):
+            items[number, : len(own_items)] = own_items
+            first.append((source.offset, source.words, starts[number], target.cells))
+            out.append((target.offset, target.words, starts[number], target.cells))
+            back.append((starts[number], target.words, target.offset, target.cells))
+        words = int(starts[-1])
+        spare = cupy.empty(words, dtype=np.uint64)
+        to_spare, from_arena, to_arena = _table(first), _table(out), _table(back)
+        shared = _table(starts), _table(items)
+        ranks_per_wait = 2 * max(1, _WORDS_PER_WAIT // words)
+        for rank in range(0, ranks, 2):
+            launch(shift_or.add_item, words, arena, spare, to_spare, *shared, rank)
+            launch(shift_or.add_item, words, spare, arena, to_arena, *shared, rank + 1)
+            to_spare = from_arena
+            if rank % ranks_per_wait == 0:
+                self._wait()
+        self.run.counts["bitset_words"] += sum(
+            shift_or_words(job.source.cells - 1, job.items, job.target.cells) for job in jobs
+        )
+
+    def regrid(self, arena: Arena, jobs: Sequence[RegridJob]) -> list[int]:
+        table = [
+            (*source, unit, step, target.offset, -1 if kept is None else kept)
+            for source, unit, step, target, kept in jobs
+        ]
+        starts = _starts([job.target.cells for job in jobs])
+        excess = cupy.zeros(len(jobs), dtype=np.int64)
+        buckets = int(starts[-1])
+        launch(extrema.bucket_extrema, buckets, arena, _table(table), _table(starts), excess)
+        return [int(lead) for lead in excess.get()]
+
+    def add_sets(self, arena: Arena, jobs: Sequence[SumsetJob]) -> None:
+        for length, batch in by_length(jobs).items():
+            if length > MAX_FFT_CELLS:
+                raise MemoryError(f"cuFFT cannot transform {length} cells")
+            cells = min(_BATCH_CELLS, self._free_bytes() // _FFT_BYTES)
+            self._in_chunks(batch, cells // length, lambda chunk: self._convolve(arena, chunk))
+
+    def _convolve(self, arena: Arena, jobs: Sequence[SumsetJob]) -> None:
+        length = jobs[0].length
+
+        def spectra(rows: list[Row]) -> Any:
+            operands = cupy.empty((len(rows), length), dtype=np.float64)
+            launch(signals.unpack, operands.size, arena, _table(rows), operands)
+            return cupyx.scipy.fft.rfft(operands, n=length, axis=-1)
+
+        product = spectra([job.left for job in jobs])
+        squares = all(job.left == job.right for job in jobs)
+        product *= product if squares else spectra([job.right for job in jobs])
+        counts = cupyx.scipy.fft.irfft(product, n=length, axis=-1, overwrite_x=True)
+        doubtful = cupy.zeros(1, dtype=np.int64)
+        targets = _table([job.target for job in jobs])
+        launch(signals.pack, counts.size // 64, counts, targets, arena, doubtful)
+        require_whole_counts(int(doubtful.get()[0]))
+        self.run.counts["fft_cells"] += length * len(jobs)
+
+    def _in_chunks(
+        self, jobs: Sequence[Job], size: int, work: Callable[[Sequence[Job]], None]
+    ) -> None:
+        """Halve the chunk while memory runs out. A single job that fails raises MemoryError."""
+        done, size = 0, max(1, min(size, len(jobs)))
+        retried_single = False
+        while done < len(jobs):
+            self.run.check()
+            try:
+                work(jobs[done : done + size])
+            except (MemoryError, cupy.cuda.cufft.CuFFTError) as error:
+                if not (isinstance(error, MemoryError) or "ALLOC_FAILED" in str(error)):
+                    raise
+                if size == 1 and retried_single:
+                    raise MemoryError(str(error)) from error
+                size, retried_single = max(1, size // 2), size == 1
+            else:
+                done, retried_single = done + size, False
+                continue
+            # Outside the handler, whose traceback would keep the failed chunk's arrays alive.
+            cupy.fft.config.get_plan_cache().clear()
+            cupy.get_default_memory_pool().free_all_blocks()
+
+    def _free_bytes(self) -> int:
+        return int(cupy.cuda.runtime.memGetInfo()[0] + cupy.get_default_memory_pool().free_bytes())
+
+    def _wait(self) -> None:
+        """Keep the queue short, so that a time limit or Ctrl-C takes effect soon."""
+        cupy.cuda.runtime.deviceSynchronize()
+        self.run.check()
+
+
+def device_names() -> list[str]:
+    runtime = cupy.cuda.runtime
+    devices = map(runtime.getDeviceProperties, range(runtime.getDeviceCount()))
+    return [f"{d['name'].decode()} ({d['totalGlobalMem'] / 2**30:.0f} GiB)" for d in devices]
+
+
+def probe() -> None:
+    """Raise unless one tiny FFT and its kernels give {0, 1} + {0, 2} = {0, 1, 2, 3}."""
+    backend = CudaBackend(Run())
+    arena = cupy.asarray(np.array([0b11, 0b101, 0], np.uint64))
+    backend.add_sets(arena, [SumsetJob(Row(0, 2), Row(1, 3), Row(2, 4))])
+    if backend.fetch(arena, 2, 3)[0] != 0b1111:
+        raise RuntimeError("a trial convolution gave a wrong result")

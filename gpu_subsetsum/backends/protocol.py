@@ -1,0 +1,142 @@
+"""What a backend must do.
+
+A row is a set of cells 0, 1, ..., packed 64 to a word. All rows of a tree lie in one zeroed array,
+the arena, which stays where the backend computes. Each operation takes a whole level of jobs,
+leaves the bits past a row's last cell zero, and can safely be repeated.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_subsetsum.errors import ContractError
+from gpu_subsetsum.integers import Indices
+
+Arena = Any
+Words = NDArray[np.uint64]
+
+# From this many cells in a bucket, a word of extrema is no larger than the bucket itself.
+WIDE_BUCKET = 63
+
+
+class Row(NamedTuple):
+    offset: int
+    cells: int
+
+    @property
+    def words(self) -> int:
+        return (self.cells + 63) // 64
+
+    @property
+    def stop(self) -> int:
+        return self.offset + self.words
+
+
+class ItemsJob(NamedTuple):
+    """target = source + the subset sums of `items`."""
+
+    source: Row
+    items: Indices
+    target: Row
+
+
+class RegridJob(NamedTuple):
+    """target = {cell * unit // step for each cell of source}.
+
+    Wide buckets also get a word each at offset `extrema`: least | greatest << 32, counted from
+    the bucket's first source cell.
+    """
+
+    source: Row
+    unit: int
+    step: int
+    target: Row
+    extrema: int | None
+
+
+class SumsetJob(NamedTuple):
+    """target = left + right."""
+
+    left: Row
+    right: Row
+    target: Row
+
+    @property
+    def length(self) -> int:
+        return fft_length(self.left.cells + self.right.cells - 1)
+
+
+@dataclass(frozen=True)
+class Costs:
+    """Seconds per unit of work. They steer plans and never affect correctness."""
+
+    cached_word: float  # Shift-or in a row of up to `cache_words`.
+    word: float
+    cache_words: int
+    fft_cell: float  # One cell of padded length, through all three transforms.
+    bucket: float
+    node: float
+    fft_bytes: int  # Host memory for each cell of padded length.
+    shifts_sets: bool  # Whether a sparse row may be added by shift-or.
+
+    def shift_or(self, words: float, row_words: int) -> float:
+        return words * (self.cached_word if row_words <= self.cache_words else self.word)
+
+    def prefers_shifts(self, members: int, words: int, length: int) -> bool:
+        return self.shifts_sets and self.shift_or(members * words, words) < length * self.fft_cell
+
+
+class Backend(Protocol):
+    name: str
+    costs: Costs
+
+    def allocate(self, words: int) -> Arena: ...
+
+    def store(self, arena: Arena, offset: int, words: Words) -> None: ...
+
+    def fetch(self, arena: Arena, start: int, stop: int) -> Words: ...
+
+    def choose_products(
+        self, values: Indices, losses: Indices, units: Indices, products: Indices
+    ) -> Indices:
+        """For each unit and value, the position of the first product p such that the value is at
+        most its loss above a multiple of unit * p; -1 if there is none."""
+
+    def add_items(self, arena: Arena, jobs: Sequence[ItemsJob]) -> None: ...
+
+    def regrid(self, arena: Arena, jobs: Sequence[RegridJob]) -> list[int]:
+        """Returns, for each job, the most that a value was rounded down."""
+
+    def add_sets(self, arena: Arena, jobs: Sequence[SumsetJob]) -> None: ...
+
+
+def fft_length(cells: int) -> int:
+    """A padded length: a multiple of 64, and 8, 9, 10, 12 or 15 times a power of two.
+
+    So few lengths keep batches large, and all are fast in pocketfft and cuFFT.
+    """
+    power = max(64, 1 << max(0, (cells - 1).bit_length() - 4))
+    return next(m * power for m in (1, 2, 3, 4, 5, 6, 8, 9, 10, 12, 15, 16) if m * power >= cells)
+
+
+def by_length(jobs: Sequence[SumsetJob]) -> dict[int, list[SumsetJob]]:
+    batches: dict[int, list[SumsetJob]] = {}
+    for job in jobs:
+        batches.setdefault(job.length, []).append(job)
+    return batches
+
+
+def require_whole_counts(doubtful: int) -> None:
+    """In float64 a count is off by under (12k + 3) 2^(k - 53) at length 2^k (Percival 2003),
+    which is below a quarter up to k = 41. More than that means faulty arithmetic."""
+    if doubtful:
+        raise ContractError(f"an FFT gave {doubtful} counts that are far from whole numbers")
+
+
+def shift_or_words(top: int, items: Indices, cells: int) -> int:
+    """The words that shift-or touches to offer `items` to sums that reach up to cell `top`."""
+    reach = np.minimum(top + np.cumsum(items, dtype=np.float64), cells)
+    return int(np.maximum(reach - items, 0).sum()) // 64 + len(items)

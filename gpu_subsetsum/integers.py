@@ -1,0 +1,113 @@
+"""Arrays of exact integers: int64 where that cannot overflow, Python integers otherwise."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Integers = NDArray[Any]
+Indices = NDArray[np.int64]
+
+# Four numbers below this add up within int64, which is all that the algorithms rely on.
+WORD_LIMIT = 1 << 61
+
+
+def integer_array(numbers: Iterable[int]) -> Integers:
+    return compact(np.array(list(numbers), dtype=object))
+
+
+def no_indices() -> Indices:
+    return np.empty(0, np.int64)
+
+
+def magnitude(values: Integers) -> int:
+    return max(int(values.max()), -int(values.min())) if len(values) else 0
+
+
+def compact(values: Integers) -> Integers:
+    """The same numbers as int64 if all are below WORD_LIMIT, else as Python integers."""
+    return holding(values, magnitude(values))
+
+
+def holding(values: Integers, largest: int) -> Integers:
+    """The same numbers in a type that also holds `largest`."""
+    return values.astype(np.int64 if largest < WORD_LIMIT else object, copy=False)
+
+
+def exact_sum(values: Integers) -> int:
+    if values.dtype == object or len(values) < 64:
+        return sum(values.tolist())
+    # The wrapped sum gives the low 64 bits, and the float sum is close enough to give the rest.
+    wrapped = int(values.sum())
+    return wrapped + (round((float(values.sum(dtype=np.float64)) - wrapped) / 2**64) << 64)
+
+
+def exact_product(values: Integers, factors: Integers | int) -> Integers:
+    """Elementwise products, in a type that holds them."""
+    largest = abs(factors) if isinstance(factors, int) else magnitude(factors)
+    product: Integers = holding(values, max(1, magnitude(values)) * max(1, largest)) * factors
+    return product
+
+
+def exact_dot(values: Integers, counts: Integers) -> int:
+    return exact_sum(exact_product(values, counts))
+
+
+def prefix_sums(values: Integers) -> Integers:
+    """The sums of the first 0, 1, ..., n of some non-negative values."""
+    return np.concatenate(([0], np.cumsum(holding(values, exact_sum(values)))))
+
+
+def fitting_prefix(values: Integers, room: int) -> tuple[int, int]:
+    """How many of the leading non-negative values fit in `room`, and their sum."""
+    count = total = 0
+    chunk = 1024
+    while count < len(values):
+        sums = np.cumsum(values[count : count + chunk], dtype=None if room < 2**62 else object)
+        over = sums > room - total  # The first excess comes before any overflow.
+        fitting = int(over.argmax()) if over.any() else len(sums)
+        count, total = count + fitting, total + (int(sums[fitting - 1]) if fitting else 0)
+        if fitting < len(sums):
+            break
+        chunk = min(4 * chunk, 1 << 16)
+    return count, total
+
+
+def common_divisor(values: Integers) -> int:
+    """The gcd. A few values nearly always show that it is 1."""
+    divisor = math.gcd(*values[:32].tolist())
+    return divisor if divisor == 1 or len(values) <= 32 else int(np.gcd.reduce(values))
+
+
+def complement(indices: Indices, size: int) -> Indices:
+    absent = np.ones(size, bool)
+    absent[indices] = False
+    return np.flatnonzero(absent)
+
+
+def ranks_within(sizes: Indices) -> Indices:
+    """0, 1, ..., size - 1 for each size in turn."""
+    ends = np.cumsum(sizes)
+    return np.arange(ends[-1] if len(ends) else 0) - np.repeat(ends - sizes, sizes)
+
+
+def run_sizes(keys: Integers) -> Indices:
+    """The lengths of the runs of equal keys."""
+    if not len(keys):
+        return no_indices()
+    return np.diff(np.flatnonzero(np.concatenate(([True], keys[1:] != keys[:-1], [True]))))
+
+
+def scattered(size: int, count: int, seed: int = 0) -> Indices:
+    """Up to `count` distinct positions below `size`, spread evenly and the same on every run."""
+    stride = max(1, round(size * 0.6180339887))
+    while math.gcd(stride, size) > 1:
+        stride += 1
+    return (np.arange(min(count, size)) * stride + seed * 7919) % max(size, 1)
+
+
+def as_float(number: int) -> float:
+    """A float for cost estimates, where any number past 1e100 is as good as endless."""
+    return float(min(number, 10**100))

@@ -1,0 +1,32 @@
+"""How CUDA kernels are compiled, and the device functions they share."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from numba import cuda
+
+from subsetsum_kernels.arrays import Integers
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Callable[..., None]) -> Any:
+    """Without a signature nothing compiles on import, so importing needs no driver."""
+    return cuda.jit(function)
+
+
+def device_function(function: Function) -> Function:
+    return cast(Function, cuda.jit(device=True, inline="always")(function))
+
+
+@device_function
+def job_of(starts: Integers, element: int) -> int:
+    """The job j with starts[j] <= element < starts[j + 1]."""
+    low, high = 0, len(starts) - 1
+    while high - low > 1:
+        middle = (low + high) >> 1
+        if starts[middle] <= element:
+            low = middle
+        else:
+            high = middle
+    return low
