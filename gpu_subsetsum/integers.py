@@ -111,3 +111,10 @@ def scattered(size: int, count: int, seed: int = 0) -> Indices:
 def as_float(number: int) -> float:
     """A float for cost estimates, where any number past 1e100 is as good as endless."""
     return float(min(number, 10**100))
+
+
+def approximate(values: Integers) -> NDArray[np.float64]:
+    """Positive floats roughly in proportion to positive integers of any size."""
+    if values.dtype == object and (excess := magnitude(values).bit_length() - 500) > 0:
+        values = np.maximum(values >> excess, 1)
+    return values.astype(np.float64)

@@ -43,6 +43,10 @@ class OutOfReach(Exception):
         super().__init__(reason)
         self.slack = slack
 
+    def scaled(self, factor: int) -> "OutOfReach":
+        """The same refusal for numbers that are `factor` times as large."""
+        return OutOfReach(str(self), None if self.slack is None else (self.slack + 1) * factor)
+
     def as_limit_error(self, scale: int) -> LimitError:
         """The error for the caller, whose slack is `eps` times `scale`."""
         exponent = 0
@@ -129,6 +133,10 @@ class Run:
             collected.append(outcome)
             self.check()
         return collected
+
+    def lift_limits(self) -> None:
+        """An oracle that outlives its call must not time out or report progress."""
+        self.deadline = self._reported = math.inf
 
     def finish(self) -> dict[str, Any]:
         """Stop the clock and return the statistics."""

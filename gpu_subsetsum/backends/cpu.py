@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from subsetsum_kernels.cpu import extrema, rounding, shift_or
 
 from gpu_subsetsum.backends import costs as cost_tables
 from gpu_subsetsum.backends import rows
@@ -19,6 +18,7 @@ from gpu_subsetsum.backends.protocol import (
 )
 from gpu_subsetsum.integers import Indices
 from gpu_subsetsum.limits import Run
+from subsetsum_kernels.cpu import extrema, rounding, shift_or
 
 _BUCKETS_PER_CALL = 1 << 20
 _THREADED_WORDS = 1 << 20  # Less work than this is done before a thread would have started.

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 import scipy.fft
-from subsetsum_kernels.arrays import Complexes
-from subsetsum_kernels.cpu import signals
 
 from gpu_subsetsum.backends.protocol import Row, SumsetJob, Words, require_whole_counts
 from gpu_subsetsum.limits import Run
+from subsetsum_kernels.arrays import Complexes
+from subsetsum_kernels.cpu import signals
 
 TILE_CELLS = 1 << 16
 LONG_CELLS = 1 << 17  # Past this a transform is split in two dimensions.

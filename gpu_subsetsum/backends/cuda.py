@@ -10,7 +10,6 @@ from typing import Any, TypeVar
 import cupy
 import cupyx.scipy.fft
 import numpy as np
-from subsetsum_kernels.cuda import extrema, rounding, shift_or, signals
 
 from gpu_subsetsum.backends import costs as cost_tables
 from gpu_subsetsum.backends.protocol import (
@@ -26,6 +25,7 @@ from gpu_subsetsum.backends.protocol import (
 )
 from gpu_subsetsum.integers import Indices
 from gpu_subsetsum.limits import Run
+from subsetsum_kernels.cuda import extrema, rounding, shift_or, signals
 
 Job = TypeVar("Job")
 

@@ -5,44 +5,53 @@ import sys
 import numpy as np
 
 from gpu_subsetsum.integers import Integers
+from gpu_subsetsum.limits import Run
 
 _KERNEL = "subsetsum_kernels.cpu.intervals"
 # Loading Numba takes about as long as this many steps in NumPy, so a process that stays below
 # never loads it, and one that goes above has lost at most that time once more.
-_STEPS_BEFORE_COMPILING = 4_000_000
-_CALL_STEPS = 1000
+_STEPS_BEFORE_COMPILING = 8_000_000
+_CALL_STEPS = 500
+STEPS_PER_CALL = 1 << 22
 _steps_in_numpy = 0
 
+Ends = tuple[Integers, Integers]
 
-def merge_shifted(
-    lows: Integers, highs: Integers, shifted: int, least: int, most: int, spacing: int
-) -> tuple[Integers, Integers]:
-    """Merge sorted intervals with the first `shifted` of them moved up by [least, most]."""
+
+def merge_shifted(ends: Ends, shifted: int, shift: tuple[int, int], spacing: int, run: Run) -> Ends:
+    """Merge sorted intervals with the first `shifted` of them moved up by the interval `shift`."""
     global _steps_in_numpy
-    if lows.dtype == object:
-        return merge_in_numpy(lows, highs, shifted, least, most, spacing)
+    if ends[0].dtype == object:
+        return merge_in_numpy(ends, shifted, shift, spacing)
     if _KERNEL not in sys.modules:
-        _steps_in_numpy += len(lows) + _CALL_STEPS
+        _steps_in_numpy += len(ends[0]) + _CALL_STEPS
         if _steps_in_numpy < _STEPS_BEFORE_COMPILING:
-            return merge_in_numpy(lows, highs, shifted, least, most, spacing)
-    return merge_compiled(lows, highs, shifted, least, most, spacing)
+            return merge_in_numpy(ends, shifted, shift, spacing)
+    return merge_compiled(ends, shifted, shift, spacing, run)
 
 
 def merge_compiled(
-    lows: Integers, highs: Integers, shifted: int, least: int, most: int, spacing: int
-) -> tuple[Integers, Integers]:
+    ends: Ends, shifted: int, shift: tuple[int, int], spacing: int, run: Run
+) -> Ends:
     from subsetsum_kernels.cpu import intervals
 
-    new_lows, new_highs = np.empty((2, len(lows) + shifted), np.int64)
-    count = intervals.merge_shifted(lows, highs, shifted, least, most, spacing, new_lows, new_highs)
-    return new_lows[:count], new_highs[:count]
+    size = len(ends[0]) + shifted
+    lows, highs = np.empty(size, np.int64), np.empty(size, np.int64)
+    lows[0], highs[0] = ends[0][0], ends[1][0]
+    progress = (1, 0, 0)
+    for _ in range(0, size, STEPS_PER_CALL):
+        run.check()
+        progress = intervals.merge_shifted(
+            *ends, shifted, *shift, spacing, lows, highs, progress, STEPS_PER_CALL
+        )
+    return lows[: progress[2] + 1], highs[: progress[2] + 1]
 
 
-def merge_in_numpy(
-    lows: Integers, highs: Integers, shifted: int, least: int, most: int, spacing: int
-) -> tuple[Integers, Integers]:
+def merge_in_numpy(ends: Ends, shifted: int, shift: tuple[int, int], spacing: int) -> Ends:
     # The ends may be sorted apart: a gap opens where as many intervals have ended as begun.
-    lows = np.sort(np.concatenate((lows, lows[:shifted] + least)), kind="stable")
-    highs = np.sort(np.concatenate((highs, highs[:shifted] + most)), kind="stable")
+    lows, highs = (
+        np.sort(np.concatenate((end, end[:shifted] + move)), kind="stable")
+        for end, move in zip(ends, shift, strict=True)
+    )
     gaps = np.concatenate(([True], lows[1:] - highs[:-1] > spacing, [True]))
     return lows[gaps[:-1]], highs[gaps[1:]]

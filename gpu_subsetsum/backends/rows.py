@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_subsetsum.backends.protocol import Words
+from gpu_subsetsum.errors import ContractError
 from gpu_subsetsum.integers import Indices
 from gpu_subsetsum.limits import Run
 
@@ -13,15 +14,14 @@ from gpu_subsetsum.limits import Run
 WORDS_PER_CALL = 1 << 26
 
 
-def pack(present: NDArray[np.bool_]) -> Words:
-    packed = np.packbits(present, bitorder="little")
-    return np.concatenate((packed, np.zeros(-len(packed) % 8, np.uint8))).view(np.uint64)
-
-
 def row_of(cells: Indices, size: int) -> Words:
     row = np.zeros((size + 63) // 64, np.uint64)
-    np.bitwise_or.at(row, cells >> 6, np.uint64(1) << (cells & 63).astype(np.uint64))
+    _mark(row, cells)
     return row
+
+
+def _mark(row: Words, cells: Indices) -> None:
+    np.bitwise_or.at(row, cells >> 6, np.uint64(1) << (cells & 63).astype(np.uint64))
 
 
 def members(row: Words) -> Indices:
@@ -38,6 +38,39 @@ def holds(row: Words, cells: Indices) -> NDArray[np.bool_]:
     bits = (row[safe >> 6] >> (safe & 63).astype(np.uint64)) & np.uint64(1)
     found: NDArray[np.bool_] = inside & (bits != 0)
     return found
+
+
+def first_member(row: Words, start: int) -> int | None:
+    """The least member from cell `start` on."""
+    start = max(start, 0)
+    word = start >> 6
+    bits = int(row[word]) >> (start & 63) << (start & 63) if word < len(row) else 0
+    if not bits:
+        if not (later := row[word + 1 :] != 0).any():
+            return None
+        word += 1 + int(later.argmax())
+        bits = int(row[word])
+    return 64 * word + (bits & -bits).bit_length() - 1
+
+
+def last_member(row: Words, end: int) -> int | None:
+    """The greatest member up to cell `end`."""
+    if (end := min(end, 64 * len(row) - 1)) < 0:
+        return None
+    word = end >> 6
+    bits = int(row[word]) & ((2 << (end & 63)) - 1)
+    if not bits:
+        if not (earlier := row[:word][::-1] != 0).any():
+            return None
+        word -= 1 + int(earlier.argmax())
+        bits = int(row[word])
+    return 64 * word + bits.bit_length() - 1
+
+
+def fill_range(row: Words, start: int, stop: int) -> None:
+    row[(start + 63) >> 6 : stop >> 6] = ~np.uint64(0)
+    edges = np.r_[start : min(stop, start + 64), max(start, stop - 64) : stop]
+    _mark(row, edges)
 
 
 def trim(row: Words, cells: int) -> None:
@@ -70,9 +103,11 @@ def item_sums(items: Indices, cells: int, run: Run) -> Words:
     return row
 
 
-def find_split(left: Words, right: Words, total: int) -> int | None:
-    """A member of `left` that a member of `right` completes to `total`."""
+def find_split(left: Words, right: Words, total: int) -> int:
+    """The least member of `left` that a member of `right` completes to `total`."""
     from subsetsum_kernels.cpu import split
 
     found = int(split.find_split(left, right, total))
-    return None if found < 0 else found
+    if found < 0:
+        raise ContractError(f"cell {total} of a sumset is not a sum of its parts")
+    return found

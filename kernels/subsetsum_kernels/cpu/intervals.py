@@ -14,15 +14,18 @@ def merge_shifted(
     spacing: int,
     new_lows: Integers,
     new_highs: Integers,
-) -> int:
+    progress: tuple[int, int, int],
+    steps: int,
+) -> tuple[int, int, int]:
     """Merge the intervals with the first `shifted` of them moved up by [least, most].
 
-    Neighbours at most `spacing` apart are joined. Returns the number of intervals written.
+    Neighbours at most `spacing` apart are joined. `progress` is the plain and the shifted
+    intervals read so far, and the position of the last one written. Returns it `steps` later.
     """
     plain = len(lows)
-    i, j, count = 1, 0, 0
-    low, high = lows[0], highs[0]
-    while i < plain or j < shifted:
+    i, j, last = progress
+    low, high = new_lows[last], new_highs[last]
+    for _ in range(min(steps, plain - i + shifted - j)):
         if j == shifted or (i < plain and lows[i] <= lows[j] + least):
             next_low, next_high = lows[i], highs[i]
             i += 1
@@ -30,9 +33,9 @@ def merge_shifted(
             next_low, next_high = lows[j] + least, highs[j] + most
             j += 1
         if next_low - high > spacing:
-            new_lows[count], new_highs[count] = low, high
-            count += 1
+            new_lows[last], new_highs[last] = low, high
+            last += 1
             low = next_low
         high = max(high, next_high)
-    new_lows[count], new_highs[count] = low, high
-    return count + 1
+    new_lows[last], new_highs[last] = low, high
+    return i, j, last

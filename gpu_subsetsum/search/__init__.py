@@ -1,0 +1,1 @@
+"""Methods without sumset trees: searches, bounds, the interval sweep and exact solvers."""

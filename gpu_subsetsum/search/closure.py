@@ -1,0 +1,87 @@
+"""The interval sweep for items that may repeat.
+
+It solves the unbounded problem. For bounded items it is a relaxation, and so gives a bound.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_subsetsum.backends import costs
+from gpu_subsetsum.instance import Incumbent
+from gpu_subsetsum.integers import Indices, Integers, holding, integer_array
+from gpu_subsetsum.limits import Run
+from gpu_subsetsum.race import Step, Steps
+from gpu_subsetsum.search.intervals import Intervals
+from gpu_subsetsum.search.sweep import forecast
+
+
+def closure(incumbent: Incumbent, run: Run) -> Steps:
+    values, slack = incumbent.instance.values, incumbent.slack
+    solves = incumbent.instance.unbounded
+    yield Step(len(values) * costs.ITEM_SORT / 4 * costs.width_factor(values))
+    cap = incumbent.cap + slack + 1  # Sums just past the cap vouch for skipped items below it.
+    sums, previous = Intervals.of_zero(slack, cap), 0
+    leasts, mosts = _chains(np.sort(values[values <= cap]).astype(sums.lows.dtype), slack)
+    while len(leasts) and not sums.would_settle(incumbent):
+        least, most = int(leasts[0]), int(mosts[0])
+        while least <= cap:  # Offer 1, 2, 4, ... copies, until they add nothing.
+            passes = 2 * len(leasts) + (cap // least).bit_length()
+            step = forecast(sums, previous, passes, cap, run)
+            yield step if solves else Step(step.seconds)
+            before, previous = sums, len(sums)
+            sums = sums.plus(least, most, cap, run)
+            if sums is before:
+                break
+            least, most = 2 * least, 2 * most
+        leasts, mosts = _uncovered(sums, leasts[1:], mosts[1:])
+    end = sums.conclude(incumbent, complete=not len(leasts))
+    if solves and end is not None:
+        with run.stage("recover"):
+            incumbent.offer(*unwind_counts(values, end, sums.meet_each, run))
+
+
+def _chains(ordered: Integers, slack: int) -> tuple[Integers, Integers]:
+    """The ends of each run of items that lie close enough to be offered as one interval."""
+    gaps = np.concatenate(([True], np.diff(ordered) > slack + 1, [True]))
+    return (ordered[gaps[:-1]], ordered[gaps[1:]]) if len(ordered) else (ordered, ordered)
+
+
+def _uncovered(sums: Intervals, leasts: Integers, mosts: Integers) -> tuple[Integers, Integers]:
+    """Skip leading chains that lie inside an interval: they would change nothing."""
+    size = 16
+    while len(leasts):
+        below = sums.lows.searchsorted(leasts[:size], "right") - 1
+        new = sums.highs[below] < mosts[:size]
+        skipped = int(new.argmax()) if new.any() else size
+        leasts, mosts = leasts[skipped:], mosts[skipped:]
+        if new.any():
+            break
+        size *= 2
+    return leasts, mosts
+
+
+def unwind_counts(
+    values: Integers, end: int, reachable: Callable[[Integers], NDArray[np.bool_]], run: Run
+) -> tuple[Indices, Integers]:
+    """Take items out of a reachable `end` for as long as what is left stays reachable.
+
+    An item that cannot be taken out once never can again, so each is settled by one bisection.
+    """
+    candidates = np.flatnonzero(values <= end)
+    values = holding(values, end)
+    taken: dict[int, int] = {}
+    while len(candidates := candidates[reachable(end - values[candidates])]):
+        run.check()
+        index = int(candidates[values[candidates].argmax()])
+        item = int(values[index])
+        copies, too_many = 1, end // item + 1
+        while too_many - copies > 1:
+            middle = (copies + too_many) // 2
+            if reachable(np.array([end - middle * item], values.dtype))[0]:
+                copies = middle
+            else:
+                too_many = middle
+        taken[index], end = copies, end - copies * item
+    return np.array(list(taken), np.int64), integer_array(taken.values())

@@ -1,0 +1,152 @@
+"""Meet in the middle in the memory of Schroeppel and Shamir: 2^(n/2) time, 2^(n/4) space.
+
+The two halves' sums are never stored whole. They are made from four quarter lists, one slice of
+values at a time, so that each slice is sorted and matched in the cache.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gpu_subsetsum.backends import costs
+from gpu_subsetsum.instance import Incumbent, Instance
+from gpu_subsetsum.integers import WORD_LIMIT, Indices, Integers, exact_sum, holding, ranks_within
+from gpu_subsetsum.limits import OutOfReach, Run
+from gpu_subsetsum.race import Step, Steps
+
+MAX_ITEMS = 76
+SLICE_SUMS = 1 << 16
+_DIRECT_ITEMS = 12  # So few are listed outright.
+
+
+def halves_seconds(count: int, wide: bool) -> float:
+    pair_sum = costs.PAIR_SUM * (costs.WIDE_FACTOR if wide else 1)
+    return float(8 * costs.ARRAY_CALL + 2 ** (min(count, 600) / 2 + 1) * pair_sum)
+
+
+def halves(incumbent: Incumbent, run: Run) -> Steps:
+    values = incumbent.instance.values
+    wide = exact_sum(values) >= WORD_LIMIT
+    size = max(SLICE_SUMS, 8 * 2 ** (len(values) / 4)) * (200 if wide else 48)
+    if len(values) > 2 * _DIRECT_ITEMS and not run.fits(size):
+        raise OutOfReach(run.shortage("meet in the middle", size))
+    seconds = halves_seconds(len(values), wide)
+    yield Step(seconds, seconds)
+    goal = Instance(values, incumbent.bound, incumbent.sense, incumbent.slack)
+    if (subset := closest_subset(goal, run)) is not None:
+        incumbent.offer(subset)
+    if not incumbent.settled:  # The search stops early only at a sum that settles it.
+        incumbent.tighten(incumbent.total)
+
+
+def all_sums(values: Integers) -> Integers:
+    """Entry m is the sum of the values whose bits are set in m."""
+    sums = np.zeros(1 << len(values), values.dtype)
+    for bit, value in enumerate(values.tolist()):
+        np.add(sums[: 1 << bit], value, out=sums[1 << bit : 2 << bit])
+    return sums
+
+
+def bits_of(mask: int) -> Indices:
+    return np.array([bit for bit in range(mask.bit_length()) if mask >> bit & 1], np.int64)
+
+
+def closest_subset(goal: Instance, run: Run) -> Indices | None:
+    """The best subset, or any within the slack of the target. None if no subset is valid."""
+    values = holding(goal.values, max(exact_sum(goal.values), abs(goal.target)))
+    if len(values) <= _DIRECT_ITEMS:
+        shortfalls = int(goal.sense) * (goal.target - all_sums(values))
+        valid = np.flatnonzero(shortfalls >= 0)
+        return bits_of(int(valid[shortfalls[valid].argmin()])) if len(valid) else None
+    quarters = [np.arange(first, len(values), 4) for first in (0, 2, 1, 3)]
+    masks = closest_of_four([all_sums(values[quarter]) for quarter in quarters], goal, run)
+    if masks is None:
+        return None
+    return np.concatenate([q[bits_of(mask)] for q, mask in zip(quarters, masks, strict=True)])
+
+
+def closest_of_four(lists: Sequence[Integers], goal: Instance, run: Run) -> list[int] | None:
+    """A position in each list, such that the four entries sum as close to the target as can be."""
+    sign = int(goal.sense)
+    reach = max(abs(goal.target), sum(int(entries.max()) for entries in lists))
+    signed = [sign * holding(entries, reach) for entries in lists]
+    ordered = [_distinct(entries) for entries in signed]
+    left, right = _Pairs(*ordered[:2]), _Pairs(*ordered[2:])
+    best = _best_match(left, right, sign * goal.target, goal.slack, run)
+    if best is None:
+        return None
+    parts = (*left.split(best[0]), *right.split(best[1]))
+    return [int((entries == part).argmax()) for entries, part in zip(signed, parts, strict=True)]
+
+
+def _distinct(entries: Integers) -> Integers:
+    ordered = np.sort(entries)
+    return ordered[np.concatenate(([True], ordered[1:] != ordered[:-1]))]
+
+
+class _Pairs(NamedTuple):
+    """All sums of an entry of `outer` and one of `inner`. A cut counts the inner ones for each."""
+
+    outer: Integers
+    inner: Integers
+
+    @property
+    def least(self) -> int:
+        return int(self.outer[0] + self.inner[0])
+
+    @property
+    def most(self) -> int:
+        return int(self.outer[-1] + self.inner[-1])
+
+    def cut(self, limit: int) -> Indices:
+        return self.inner.searchsorted(limit - self.outer, "right")
+
+    def between(self, starts: Indices, stops: Indices) -> Integers:
+        sizes = stops - starts
+        sums: Integers = self.inner[ranks_within(sizes) + np.repeat(starts, sizes)]
+        sums += np.repeat(self.outer, sizes)
+        return sums
+
+    def last_before(self, cut: Indices) -> Integers:
+        """The greatest sum under a cut, in an array that is empty if there is none."""
+        sums: Integers = (self.outer + self.inner[cut - 1])[cut > 0]
+        return sums.max(keepdims=True) if len(sums) else sums
+
+    def split(self, total: int) -> tuple[int, int]:
+        matches = self.inner[self.cut(total) - 1] + self.outer == total
+        first = int(self.outer[matches.argmax()])
+        return first, total - first
+
+
+def _best_match(
+    left: _Pairs, right: _Pairs, target: int, slack: int, run: Run
+) -> tuple[int, int] | None:
+    """Bisect the range of left sums into slices, the fullest first: a hit is likeliest there."""
+    limit = max(SLICE_SUMS // costs.width_factor(left.outer), 8 * len(left.outer))
+    best: tuple[int, int] | None = None
+    ranges = [(left.least - 1, min(left.most, target - right.least))]  # Each is (low, high].
+    middle = (left.least + left.most - right.least - right.most + 2 * target) // 4
+    while ranges and (best is None or target - sum(best) > slack):
+        run.check()
+        low, high = ranges.pop()
+        starts, stops = left.cut(low), left.cut(high)
+        firsts, lasts = right.cut(target - high), right.cut(target - low - 1)
+        lefts, rights = int((stops - starts).sum()), int((lasts - firsts).sum())
+        if lefts <= 0:
+            continue
+        if rights and lefts + rights > limit and high - low > 1:
+            half = (low + high) // 2
+            parts = [(low, half), (half, high)]
+            ranges += parts if middle > half else parts[::-1]
+            continue
+        sums = np.sort(left.between(starts, stops)) if rights else left.last_before(stops)
+        partners = np.concatenate((right.last_before(firsts), right.between(firsts, lasts)))
+        partners.sort()
+        run.counts["pair_sums"] += len(sums) + len(partners)
+        sums = sums[::-1]
+        totals = sums + partners[partners.searchsorted(target - sums, "right") - 1]
+        at = int(totals.argmax())
+        if best is None or totals[at] > sum(best):
+            best = int(sums[at]), int(totals[at] - sums[at])
+    return best

@@ -1,0 +1,1 @@
+"""Number-theoretic rounding, and the factor trees that profit from it."""

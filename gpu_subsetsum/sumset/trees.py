@@ -1,0 +1,65 @@
+"""Sumset trees: exact with no budget, approximate with one; plain if the cap is never reached."""
+
+import heapq
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from gpu_subsetsum.integers import Indices
+from gpu_subsetsum.sumset.nodes import Extend, Merge, Node, Regrid, only_zero
+
+_CHECKPOINTS = 8  # Rows kept in a leaf, so that its oracle only redoes a part of it.
+_LEAST_BLOCK = 10
+
+
+def leaf(items: Indices, labels: Indices, unit: int, cap: int) -> Node:
+    """The exact subset sums of items given in cells of `unit`, by shift-or."""
+    order = np.argsort(items, kind="stable")  # Small items first keep the row short for longest.
+    order = order[items[order] <= cap // unit]
+    node = only_zero(unit)
+    size = max(_LEAST_BLOCK, -(-len(order) // _CHECKPOINTS))
+    for start in range(0, len(order), size):
+        block = order[start : start + size]
+        node = Extend(node, items[block], labels[block], cap)
+    return node
+
+
+def on_grid(node: Node, step: int) -> Node:
+    return node if node.unit == step else Regrid(node, step)
+
+
+def tree(sets: Sequence[Node], budget: int, cap: int) -> Node:
+    """The sumset of `sets`, with at most `budget` added to their errors.
+
+    Sets are joined shortest first. The steps of the grids are nested, so the error is at most the
+    sum of the inner nodes' steps plus the root's. The work is the sum of span / step, and so the
+    best step goes with the square root of the span.
+    """
+    if len(sets) < 2:
+        return sets[0] if sets else only_zero()
+    heap = [(node.span, number) for number, node in enumerate(sets)]
+    heapq.heapify(heap)
+    pairs, spans = [], []
+    while len(heap) > 1:
+        (left_span, left), (right_span, right) = heapq.heappop(heap), heapq.heappop(heap)
+        heapq.heappush(heap, (left_span + right_span, len(sets) + len(pairs)))
+        pairs.append((left, right))
+        spans.append(max(1, min(cap, left_span + right_span)))
+    nodes = list(sets)
+    for (left, right), step in zip(pairs, _nested_steps(spans, budget), strict=True):
+        step = max(step, math.gcd(nodes[left].unit, nodes[right].unit))
+        nodes.append(Merge(on_grid(nodes[left], step), on_grid(nodes[right], step), cap))
+    return nodes[-1]
+
+
+def _nested_steps(spans: list[int], budget: int) -> list[int]:
+    """One base times powers of two, for ascending spans; all 0 if the budget allows no rounding."""
+    halvings = [round(math.log2(spans[-1] / span) / 2) for span in spans]
+    finest = max(halvings)
+    while True:
+        sizes = [1 << max(0, finest - count) for count in halvings]
+        base = budget // (sum(sizes) + sizes[-1])
+        if base or not finest:
+            return [base * size for size in sizes]
+        finest -= 1
