@@ -17,7 +17,7 @@ from gpu_subsetsum.integers import Integers, compact, integer_array
 Number = int | Decimal | Fraction
 NumberLike = Number | float | np.integer[Any] | np.floating[Any]
 
-MAX_EXPONENT = 10_000  # Of a Decimal. 1e999999999 is short to write and takes 400 MB to expand.
+MAX_EXPONENT = 4000  # 1e999999999 is short to write and takes 400 MB to expand.
 EXACT = Context(prec=MAX_PREC, Emax=MAX_EMAX, Emin=MIN_EMIN)
 
 

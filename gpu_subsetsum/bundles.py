@@ -9,6 +9,7 @@ from gpu_subsetsum.integers import (
     Integers,
     compact,
     exact_product,
+    holding,
     no_indices,
     prefix_sums,
     ranks_within,
@@ -51,6 +52,7 @@ def pair_equal(values: Integers, cap: int) -> Bundles:
     Of three or more equal items one or two stay, and the rest pair up into the next octave.
     The bundles come out ascending.
     """
+    values = holding(values, cap)
     order = np.argsort(values, kind="stable")
     ordered = values[order]
     ordered = ordered[: np.searchsorted(ordered, cap, "right")]

@@ -9,6 +9,14 @@ class InputError(SubsetSumError, ValueError):
     """An item, target, option or file is not valid."""
 
 
+class ItemError(InputError):
+    """One item is not valid. A caller that knows where the item came from can say so."""
+
+    def __init__(self, message: str, position: int = 0) -> None:
+        super().__init__(message)
+        self.position = position
+
+
 class InfeasibleError(InputError):
     """No selection of the items, not even the empty one, is on the asked side of the target."""
 

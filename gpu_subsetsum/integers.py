@@ -28,12 +28,12 @@ def magnitude(values: Integers) -> int:
 
 def compact(values: Integers) -> Integers:
     """The same numbers as int64 if all are below WORD_LIMIT, else as Python integers."""
-    return holding(values, magnitude(values))
+    return values.astype(np.int64 if magnitude(values) < WORD_LIMIT else object, copy=False)
 
 
 def holding(values: Integers, largest: int) -> Integers:
     """The same numbers in a type that also holds `largest`."""
-    return values.astype(np.int64 if largest < WORD_LIMIT else object, copy=False)
+    return values if largest < WORD_LIMIT else values.astype(object, copy=False)
 
 
 def exact_sum(values: Integers) -> int:
@@ -87,10 +87,10 @@ def complement(indices: Indices, size: int) -> Indices:
     return np.flatnonzero(absent)
 
 
-def ranks_within(sizes: Indices) -> Indices:
-    """0, 1, ..., size - 1 for each size in turn."""
+def ranks_within(sizes: Indices, firsts: Indices | int = 0) -> Indices:
+    """first, first + 1, ..., first + size - 1 for each size in turn."""
     ends = np.cumsum(sizes)
-    return np.arange(ends[-1] if len(ends) else 0) - np.repeat(ends - sizes, sizes)
+    return np.arange(ends[-1] if len(ends) else 0) - np.repeat(ends - sizes - firsts, sizes)
 
 
 def run_sizes(keys: Integers) -> Indices:

@@ -45,9 +45,9 @@ def _settle_by(method: str, incumbent: Incumbent, run: Run, solve: Solver) -> No
         offer_greedy(incumbent)  # Copies of so small an item reach any target.
     elif instance.sense is Sense.AT_LEAST:
         _offer_prefix(incumbent)  # Its total caps the sums.
-    if not incumbent.settled:
-        solve_narrowed(incumbent, run, solve)
-    if method == "smooth" and not incumbent.settled:
+    if incumbent.settled:
+        return
+    if not solve_narrowed(incumbent, run, solve) and method == "smooth":
         with run.stage("smooth"):
             run_alone(smooth(incumbent, run), incumbent, run)
         if not incumbent.settled:
@@ -83,7 +83,7 @@ def _settle_cheaply(incumbent: Incumbent, run: Run, solve: Solver) -> None:
     if not incumbent.settled:
         rivals = [] if seconds <= _AT_ONCE_SECONDS else _general_methods(incumbent, run)
         race([*(entrant for _, entrant in exact), *rivals], incumbent, run)
-    log.info("%s settled it, %d from the bound", incumbent.method, incumbent.gap)
+    log.info("%s settled it", incumbent.method)
     if incumbent.gap > 0 and len(incumbent.instance.values) <= 10_000:
         incumbent.slack = 0
         with run.stage("search"):

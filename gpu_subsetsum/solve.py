@@ -15,7 +15,7 @@ from gpu_subsetsum.amounts import (
     read_counts,
 )
 from gpu_subsetsum.backends.choice import require_cuda
-from gpu_subsetsum.errors import InfeasibleError, InputError
+from gpu_subsetsum.errors import InfeasibleError, ItemError
 from gpu_subsetsum.integers import complement
 from gpu_subsetsum.limits import Run
 from gpu_subsetsum.options import DEFAULT_EPS, Options, Progress, Tolerance
@@ -68,7 +68,7 @@ def unbounded_subset_sum(
     backend: str = "auto",
     **controls: Unpack[Controls],
 ) -> Solution:
-    """Like `subset_sum`, but each item, which must be above zero, may be used any number of times."""
+    """Like `subset_sum`, but each item, which must be above 0, may be used again and again."""
     options = Options(eps, mode, overshoot, method, backend, **controls)
     return solve("unbounded", items, target, None, options)
 
@@ -154,7 +154,7 @@ def _require_solvable(stock: Stock, amounts: Amounts, target: Number, mode: str)
     if stock.unbounded and not stock.all_positive:
         position = int((stock.values <= 0).argmax())
         shown = number_text(amounts.number(int(stock.values[position])))
-        raise InputError(f"items[{position}] is {shown}; reusable items must be above zero")
+        raise ItemError(f"items[{position}] is {shown}; reusable items must be above 0", position)
     if mode == "at_most" and amounts.units(target) < stock.least:
         extreme = f"the least possible is {number_text(amounts.number(stock.least))}"
     elif mode == "at_least" and amounts.units(target) > stock.most:

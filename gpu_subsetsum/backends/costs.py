@@ -26,14 +26,14 @@ CUDA = Costs(
     shifts_sets=False,
 )
 
-INTERVAL_STEP = 3e-9  # One interval read by a pass of the sweep.
-PAIR_SUM = 25e-9  # One sum through meet in the middle.
+INTERVAL_STEP = 5e-9  # One interval read by a pass of the sweep.
+PAIR_SUM = 35e-9  # One sum through meet in the middle.
 RESIDUE_STEP = 3e-9  # One residue through one shortest-path pass.
 BIG_INTEGER_BIT = 60e-12  # One bit through a shift-or on Python integers.
 ITEM_PASS = 4e-9  # One item through a few NumPy calls.
 ITEM_SORT = 100e-9  # One item through an argsort and the passes around it.
 ARRAY_CALL = 20e-6  # The fixed cost of a step made of a few NumPy calls.
-WIDE_FACTOR = 20  # Python integers against int64.
+WIDE_FACTOR = 30  # Python integers against int64.
 
 
 def width_factor(values: Integers) -> int:

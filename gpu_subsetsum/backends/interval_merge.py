@@ -10,8 +10,8 @@ from gpu_subsetsum.limits import Run
 _KERNEL = "subsetsum_kernels.cpu.intervals"
 # Loading Numba takes about as long as this many steps in NumPy, so a process that stays below
 # never loads it, and one that goes above has lost at most that time once more.
-_STEPS_BEFORE_COMPILING = 8_000_000
-_CALL_STEPS = 500
+_STEPS_BEFORE_COMPILING = 6_000_000
+_CALL_STEPS = 300
 STEPS_PER_CALL = 1 << 22
 _steps_in_numpy = 0
 

@@ -9,7 +9,7 @@ import numpy as np
 from gpu_subsetsum.backends import choice, rows
 from gpu_subsetsum.backends.protocol import Backend
 from gpu_subsetsum.instance import Incumbent, Sense
-from gpu_subsetsum.integers import WORD_LIMIT, Integers, as_float, complement, holding
+from gpu_subsetsum.integers import WORD_LIMIT, Integers, as_float, complement
 from gpu_subsetsum.limits import OutOfReach, Run, log
 from gpu_subsetsum.race import Step, Steps
 from gpu_subsetsum.schemes.bounded import plan_bounded
@@ -44,7 +44,7 @@ def prepare(values: Integers, budget: int, cap: int, unbounded: bool, run: Run) 
     """Plan without taking memory. If the plan is too large, find a budget that would fit."""
     if cap >= 2 * WORD_LIMIT:
         raise OutOfReach("a sumset tree cannot tell such wide numbers apart", cap >> 24)
-    values = holding(np.minimum(values, 2 * WORD_LIMIT) if values.dtype == object else values, 0)
+    values = np.minimum(values, cap + 1).astype(np.int64, copy=False)
 
     def planned_for(budget: int, backend: Backend) -> Scheme:
         with run.stage("rounding"):

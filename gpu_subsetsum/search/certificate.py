@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from gpu_subsetsum.backends import costs
-from gpu_subsetsum.bundles import split_counts
+from gpu_subsetsum.bundles import Bundles, pair_equal, split_counts
 from gpu_subsetsum.instance import Incumbent, Instance
 from gpu_subsetsum.integers import Indices, exact_sum, fitting_prefix, holding, scattered
 from gpu_subsetsum.limits import Run, log
@@ -20,6 +20,7 @@ from gpu_subsetsum.search.weighing import Weighing, candidate_weights, weigh
 
 Strategy = Callable[[Instance, Effort, Run], Indices | None]
 
+_SAMPLE = 512
 _STRATEGIES: tuple[Strategy, ...] = (
     cores.smallest_core,
     cores.scattered_core,
@@ -42,6 +43,11 @@ def search(incumbent: Incumbent, run: Run) -> Steps:
     if outliers := find_outliers(incumbent):
         incumbent.tighten(outliers.bound)
         strategies.insert(0, partial(_after_outliers, outliers))
+    values = incumbent.instance.values
+    sample = values[scattered(len(values), _SAMPLE)].tolist()
+    if 2 * len(set(sample)) < len(sample):
+        yield Step(len(values) * costs.ITEM_SORT * costs.width_factor(values))
+        strategies.insert(0, partial(_in_bundles, pair_equal(values, incumbent.cap)))
     for effort in map(Effort, itertools.count()):
         for strategy in strategies:
             yield from _attempt(strategy, incumbent, effort, run)
@@ -65,7 +71,7 @@ def _tighten_by_weights(incumbent: Incumbent, weighings: list[Weighing]) -> Step
         if weighing := weigh(incumbent, weights):
             weighings.insert(0, weighing)
             if incumbent.sense * weighing.bound < incumbent.sense * incumbent.bound:
-                log.info("bound: valid subsets weigh %d, in whole steps", weighing.limit)
+                log.info("rounding the items to whole weights tightens the bound")
             incumbent.tighten(weighing.bound)
             _offer_leaders(weighing, incumbent)
         yield step
@@ -85,6 +91,12 @@ def _after_outliers(outliers: Outliers, goal: Instance, effort: Effort, run: Run
     strategy = cores.exchange if effort.round % 3 == 2 else cores.scattered_core
     found = strategy(cores.remainder(goal, fixed, outliers.regular), effort, run)
     return None if found is None else np.concatenate((fixed, outliers.regular[found]))
+
+
+def _in_bundles(bundles: Bundles, goal: Instance, effort: Effort, run: Run) -> Indices | None:
+    """Equal items cancel in a core and add no choice. Bundles of 2, 4, 8, ... of them do."""
+    found = cores.smallest_core(replace(goal, values=bundles.values), effort, run)
+    return None if found is None else bundles.items_of(found)
 
 
 def _search_with_copies(incumbent: Incumbent, weighings: list[Weighing], run: Run) -> Steps:

@@ -9,7 +9,6 @@ from gpu_subsetsum.integers import (
     complement,
     exact_sum,
     fitting_prefix,
-    holding,
     integer_array,
 )
 
@@ -55,7 +54,7 @@ def _fill_with_copies(
         if not fitting[index := int(fitting.argmax())]:
             break
     if sense is Sense.AT_LEAST and aim:
-        smallest = int(holding(values, aim).argmin())
+        smallest = int(values.argmin())
         counts[smallest] = counts.get(smallest, 0) + -(-aim // int(values[smallest]))
     used = {index: count for index, count in counts.items() if count}
     return np.array(list(used), np.int64), integer_array(used.values())

@@ -11,18 +11,27 @@ import numpy as np
 
 from gpu_subsetsum.backends import costs
 from gpu_subsetsum.instance import Incumbent, Instance
-from gpu_subsetsum.integers import WORD_LIMIT, Indices, Integers, exact_sum, holding, ranks_within
+from gpu_subsetsum.integers import (
+    WORD_LIMIT,
+    Indices,
+    Integers,
+    compact,
+    exact_sum,
+    holding,
+    ranks_within,
+)
 from gpu_subsetsum.limits import OutOfReach, Run
 from gpu_subsetsum.race import Step, Steps
 
 MAX_ITEMS = 76
-SLICE_SUMS = 1 << 16
-_DIRECT_ITEMS = 12  # So few are listed outright.
+SLICE_SUMS = 1 << 17
+_DIRECT_ITEMS = 14  # So few are listed outright.
 
 
 def halves_seconds(count: int, wide: bool) -> float:
     pair_sum = costs.PAIR_SUM * (costs.WIDE_FACTOR if wide else 1)
-    return float(8 * costs.ARRAY_CALL + 2 ** (min(count, 600) / 2 + 1) * pair_sum)
+    calls = 5 if count <= _DIRECT_ITEMS else 25
+    return float(calls * costs.ARRAY_CALL + 2 ** (min(count, 600) / 2 + 1) * pair_sum)
 
 
 def halves(incumbent: Incumbent, run: Run) -> Steps:
@@ -104,7 +113,7 @@ class _Pairs(NamedTuple):
 
     def between(self, starts: Indices, stops: Indices) -> Integers:
         sizes = stops - starts
-        sums: Integers = self.inner[ranks_within(sizes) + np.repeat(starts, sizes)]
+        sums: Integers = self.inner[ranks_within(sizes, starts)]
         sums += np.repeat(self.outer, sizes)
         return sums
 
@@ -119,34 +128,64 @@ class _Pairs(NamedTuple):
         return first, total - first
 
 
+class _Edge(NamedTuple):
+    """The left sums up to `value`, and the right sums that would fit beside a greater one."""
+
+    value: int
+    lefts: Indices
+    rights: Indices
+
+
 def _best_match(
     left: _Pairs, right: _Pairs, target: int, slack: int, run: Run
 ) -> tuple[int, int] | None:
     """Bisect the range of left sums into slices, the fullest first: a hit is likeliest there."""
     limit = max(SLICE_SUMS // costs.width_factor(left.outer), 8 * len(left.outer))
     best: tuple[int, int] | None = None
-    ranges = [(left.least - 1, min(left.most, target - right.least))]  # Each is (low, high].
-    middle = (left.least + left.most - right.least - right.most + 2 * target) // 4
-    while ranges and (best is None or target - sum(best) > slack):
+
+    def edge(value: int) -> _Edge:
+        return _Edge(value, left.cut(value), right.cut(target - value - 1))
+
+    slices = [(edge(left.least - 1), edge(min(left.most, target - right.least)))]
+    fullest = (left.least + left.most - right.least - right.most + 2 * target) // 4
+    while slices and (best is None or target - sum(best) > slack):
         run.check()
-        low, high = ranges.pop()
-        starts, stops = left.cut(low), left.cut(high)
-        firsts, lasts = right.cut(target - high), right.cut(target - low - 1)
-        lefts, rights = int((stops - starts).sum()), int((lasts - firsts).sum())
+        low, high = slices.pop()
+        lefts, rights = int((high.lefts - low.lefts).sum()), int((low.rights - high.rights).sum())
         if lefts <= 0:
             continue
-        if rights and lefts + rights > limit and high - low > 1:
-            half = (low + high) // 2
+        if rights and lefts + rights > limit and high.value - low.value > 1:
+            half = edge((low.value + high.value) // 2)
             parts = [(low, half), (half, high)]
-            ranges += parts if middle > half else parts[::-1]
+            slices += parts if fullest > half.value else parts[::-1]
             continue
-        sums = np.sort(left.between(starts, stops)) if rights else left.last_before(stops)
-        partners = np.concatenate((right.last_before(firsts), right.between(firsts, lasts)))
-        partners.sort()
-        run.counts["pair_sums"] += len(sums) + len(partners)
-        sums = sums[::-1]
-        totals = sums + partners[partners.searchsorted(target - sums, "right") - 1]
-        at = int(totals.argmax())
-        if best is None or totals[at] > sum(best):
-            best = int(sums[at]), int(totals[at] - sums[at])
+        # The last partner before the slice suits every left sum in it, so the greatest is best.
+        greatest = int(left.last_before(high.lefts)[0])
+        matches = [(greatest, int(partner)) for partner in right.last_before(high.rights)]
+        if rights:
+            run.counts["pair_sums"] += lefts + rights
+            sums = left.between(low.lefts, high.lefts)
+            partners = right.between(high.rights, low.rights)
+            matches += _closest_pair(sums, partners, high.value, target)
+        best = max([*matches, best] if best else matches, key=sum, default=None)
     return best
+
+
+def _closest_pair(
+    sums: Integers, partners: Integers, high: int, target: int
+) -> list[tuple[int, int]]:
+    """Sort the partners among the rooms that the sums leave; the last bit tells them apart.
+
+    The best pair, if there is a valid one, is a partner directly before a room.
+    """
+    keys = np.concatenate((partners - (target - high), high - sums))
+    keys <<= 1
+    keys[len(partners) :] |= 1
+    keys = compact(keys) if keys.dtype == object else keys
+    keys.sort()
+    is_room = (keys & 1).astype(bool)
+    before = np.flatnonzero(is_room[1:] > is_room[:-1])
+    if not len(before):
+        return []
+    at = before[(keys[before + 1] - keys[before]).argmin()]
+    return [(high - (int(keys[at + 1]) >> 1), (int(keys[at]) >> 1) + target - high)]

@@ -28,7 +28,7 @@ class Intervals:
     @classmethod
     def of_zero(cls, slack: int, cap: int) -> "Intervals":
         """The sums of no items, in a type that holds sums up to `cap` plus an item as large."""
-        zero = holding(np.zeros(1, np.int64), (cap + slack) // 2)
+        zero = holding(np.zeros(1, np.int64), cap + slack)
         return cls(zero, zero, slack)
 
     def __len__(self) -> int:
@@ -54,7 +54,7 @@ class Intervals:
         return as_float(cap // (self.slack + 2) + 1)
 
     def plus(self, least: int, most: int, cap: int, run: Run) -> "Intervals":
-        """Offer an item, or a choice from a chain of close items. Returns self if nothing is new."""
+        """Offer an item, or one of a chain of close items. Returns self if nothing is new."""
         shifted = int(self.lows.searchsorted(cap - least, "right"))
         if not shifted:
             return self

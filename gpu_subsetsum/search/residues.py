@@ -45,7 +45,7 @@ def residues(incumbent: Incumbent, run: Run) -> Steps:
         raise OutOfReach(run.shortage("the table of residues", size))
     seconds, pass_seconds = residues_seconds(incumbent), _pass_seconds(incumbent)
     yield Step(pass_seconds, seconds)
-    least = np.full(modulus, horizon + 1, holding(values[:0], horizon).dtype)
+    least = np.full(modulus, horizon + 1, np.int64 if horizon < WORD_LIMIT else object)
     least[0] = 0
     items = np.unique(values[values <= horizon])
     for number, item in enumerate(items.tolist()):

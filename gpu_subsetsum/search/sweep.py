@@ -8,7 +8,15 @@ import numpy as np
 from gpu_subsetsum.backends import costs
 from gpu_subsetsum.bundles import Bundles, pair_equal
 from gpu_subsetsum.instance import Incumbent
-from gpu_subsetsum.integers import Indices, Integers, exact_sum, ranks_within, run_sizes, scattered
+from gpu_subsetsum.integers import (
+    Indices,
+    Integers,
+    exact_sum,
+    holding,
+    ranks_within,
+    run_sizes,
+    scattered,
+)
 from gpu_subsetsum.limits import Run
 from gpu_subsetsum.race import Step, Steps
 from gpu_subsetsum.search.intervals import Intervals
@@ -44,9 +52,11 @@ def forecast(sums: Intervals, previous: int, passes: int, cap: int, run: Run) ->
     growth = len(sums) / previous if previous else 2.0
     doublings = math.log2(max(1.0, growth)) * (passes if growth > 1.5 else min(passes, 4))
     length = min(len(sums) * 2 ** min(doublings, 300), sums.longest(cap))
+    # A growing list is written to fresh memory, and its merges defeat the branch predictor.
+    seconds = sums.pass_seconds(len(sums) * (6 if growth > 1.5 else 1))
     if not sums.can_grow_to(length, run):
-        return Step(sums.pass_seconds())
-    return Step(sums.pass_seconds(), passes * sums.pass_seconds(length))
+        return Step(seconds)
+    return Step(seconds, passes * sums.pass_seconds(length))
 
 
 def undominated(values: Integers, slack: int, cap: int) -> Bundles:
@@ -56,6 +66,7 @@ def undominated(values: Integers, slack: int, cap: int) -> Bundles:
     the way from the j smallest to the j largest, which single swaps walk in short steps. So the k
     smallest and the k largest do for all (Kellerer, Mansini, Pferschy and Speranza).
     """
+    values = holding(values, cap)
     order = np.argsort(values, kind="stable")
     ordered = values[order]
     sizes = run_sizes(ordered // (slack + 1))
@@ -90,7 +101,7 @@ def _most_novel(
 ) -> Indices:
     """Score items by how far from the known sums they would carry a few interval ends."""
     order = np.argsort(waiting)  # The values ascend, and ordered lookups are much faster.
-    items = values[waiting[order]]
+    items = values[waiting[order]].astype(sums.lows.dtype)
     score = np.zeros(len(items), sums.lows.dtype)
     room = max(1, int(sums.lows.searchsorted(cap - int(items[len(items) // 2]))))
     for number, position in enumerate(np.linspace(room // 2, room - 1, _PROBES).astype(int)):

@@ -22,7 +22,7 @@ _LEAST_GROUP = 4
 
 @dataclass(frozen=True)
 class SmoothGroup:
-    """Items that share rho. Item members[i] is rounded to rho * prod(factors[kinds[i]]) * last[i]."""
+    """Items that share rho. Item members[i] becomes rho * prod(factors[kinds[i]]) * last[i]."""
 
     rho: int
     factors: list[tuple[int, ...]]
@@ -37,7 +37,7 @@ class SmoothGroup:
 
 
 def factor_tuples(least_factor: int, depth: int) -> list[tuple[int, ...]]:
-    """One way to write each product of depth - 1 factors from [F, 2F), the largest product first."""
+    """One way to write each product of depth - 1 factors from [F, 2F), largest first."""
     choices = range(least_factor, 2 * least_factor)
     tuples = itertools.combinations_with_replacement(choices, depth - 1)
     by_product = {math.prod(factors): factors for factors in itertools.islice(tuples, MAX_PRODUCTS)}
@@ -51,7 +51,7 @@ def smooth_round(
     leftover: int,
     backend: Backend,
 ) -> tuple[list[SmoothGroup], Indices]:
-    """Cover the items greedily with values of rho, until `leftover` or fewer remain to be returned."""
+    """Cover the items greedily with values of rho, until at most `leftover` remain."""
     products = np.array([math.prod(own) for own in factors])
     groups: list[SmoothGroup] = []
     left = np.arange(len(values))

@@ -1,0 +1,237 @@
+"""Each entry point against brute force, under each method."""
+
+import json
+import math
+import random
+
+import numpy as np
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+
+import gpu_subsetsum
+from gpu_subsetsum import (
+    ContractError,
+    InfeasibleError,
+    InputError,
+    partition,
+    planner,
+    questions,
+    subset_sum,
+    unbounded_subset_sum,
+)
+from gpu_subsetsum.instance import Answer
+from tests.reference import (
+    TOLERANCES,
+    all_sums,
+    assert_contract,
+    best_total,
+    item_lists,
+    targets_for,
+    unbounded_sums,
+)
+
+MODES = st.sampled_from(["at_most", "at_least", "nearest"])
+
+
+@pytest.fixture(params=["auto", "race", "sweep", "smooth"])
+def method(request, monkeypatch):
+    """Under "race", auto gets no shortcut for small inputs, and so behaves as on large ones."""
+    if request.param != "race":
+        return request.param
+    monkeypatch.setattr(planner, "_exact_methods", lambda *_: [])
+    monkeypatch.setattr(planner, "_POLISH_SECONDS", 0)
+    return "auto"
+
+
+def draw_eps(data, method, items):
+    eps = data.draw(TOLERANCES)
+    too_fine = method == "smooth" and not eps and max(map(abs, items), default=0) > 2000
+    return 1e-4 if too_fine else eps
+
+
+@given(data=st.data(), items=item_lists(largest=2**90), mode=MODES, overshoot=st.booleans())
+def test_subset_sum(method, data, items, mode, overshoot):
+    if data.draw(st.integers(0, 3)) == 0:
+        items = [item * data.draw(st.sampled_from([1, 1, -1, 0])) for item in items]
+    target, eps = data.draw(targets_for(items)), draw_eps(data, method, items)
+    options = {"eps": eps, "mode": mode, "overshoot": overshoot and mode == "at_most"}
+    if best_total(all_sums(items), target, mode) is None:
+        with pytest.raises(InfeasibleError):
+            subset_sum(items, target, method=method, **options)
+    else:
+        solution = subset_sum(items, target, method=method, **options)
+        assert_contract(solution, items, target, all_sums(items), **options)
+
+
+@given(data=st.data(), items=item_lists(largest=2**90))
+def test_partition(method, data, items):
+    if data.draw(st.integers(0, 3)) == 0:
+        items = [item * data.draw(st.sampled_from([1, -1, 0])) for item in items]
+    eps = draw_eps(data, method, items)
+    split = partition(items, eps=eps, method=method)
+    assert_contract(split, items, sum(items) // 2, all_sums(items), eps)
+    assert sorted([*split.indices, *split.rest]) == list(range(len(items)))
+    assert split.difference == sum(items[i] for i in split.rest) - split.total >= 0
+
+
+@given(data=st.data(), items=item_lists(1, 4, 2**90), mode=MODES, overshoot=st.booleans())
+def test_unbounded(method, data, items, mode, overshoot):
+    items = [max(item, max(items) // 9) for item in items]
+    target = max(items) * data.draw(st.integers(0, 500)) // 100
+    eps = draw_eps(data, method, items)
+    options = {"eps": eps, "mode": mode, "overshoot": overshoot and mode == "at_most"}
+    solution = unbounded_subset_sum(items, target, method=method, **options)
+    assert_contract(solution, items, target, unbounded_sums(items, target + max(items)), **options)
+
+
+@given(data=st.data(), items=item_lists(1, 4), mode=MODES)
+def test_counts_equal_repeated_items(method, data, items, mode):
+    items = [item * data.draw(st.sampled_from([1, 1, -1])) for item in items]
+    counts = [data.draw(st.integers(0, 7)) for _ in items]
+    expanded = [item for item, count in zip(items, counts, strict=True) for _ in range(count)]
+    target, eps = data.draw(targets_for(expanded)), draw_eps(data, method, items)
+    assume(best_total(all_sums(expanded), target, mode) is not None)
+    solution = subset_sum(items, target, counts=counts, eps=eps, mode=mode, method=method)
+    assert_contract(solution, items, target, all_sums(expanded), eps, mode)
+    assert (solution.counts <= np.array(counts)[solution.indices]).all()
+
+    split = partition(items, counts=counts, eps=eps, method=method)
+    assert_contract(split, items, sum(expanded) // 2, all_sums(expanded), eps)
+    both = np.zeros(len(items), int)
+    both[split.indices] += split.counts
+    both[split.rest] += split.rest_counts
+    assert both.tolist() == counts
+
+
+EDGES = {
+    "no items": ([], 5),
+    "one item": ([7], 9),
+    "all equal": ([6] * 9, 29),
+    "all over the target": ([11, 12, 13], 10),
+    "everything fits": ([1, 2, 3], 100),
+    "target 0": ([4, 5], 0),
+    "huge next to tiny": ([10**30, 1, 2, 10**30 + 7, 3 * 10**29], 10**30 + 9),
+    "sums past int64": ([2**62, 2**62 + 1, 2**62 + 2, 2**62 + 5, 3], 2**63 + 6),
+    "int64 items with a wide sum": ([2**60 + k * 10**16 for k in range(12)], 2**62 + 2**61),
+}
+
+
+@pytest.mark.parametrize("eps", [1e-3, 0.999])
+@pytest.mark.parametrize("edge", EDGES)
+def test_edge_cases(method, sumset_path, edge, eps):
+    items, target = EDGES[edge]
+    sums = all_sums(items)
+    assert_contract(subset_sum(items, target, eps=eps, method=method), items, target, sums, eps)
+    assert_contract(partition(items, eps=eps, method=method), items, sum(items) // 2, sums, eps)
+    reusable = unbounded_subset_sum(items, target, eps=eps, method=method)
+    optimum = target if 1 in items or 3 in items else max(unbounded_sums(items, target))
+    assert (1 - eps) * reusable.bound <= reusable.total <= optimum <= reusable.bound <= target
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_larger_inputs_against_a_bitset(method, sumset_path, seed):
+    rng = random.Random(seed)
+    step, noise = rng.choice([(1, 0), (500, 3), (97, 0), (3000, 40)])
+    items = [rng.randint(rng.choice([1, 20]), 40) * step + rng.randint(0, noise) for _ in range(90)]
+    items += [rng.randint(1, 10**5) for _ in range(rng.choice([0, 2, 30]))]
+    reachable = 1
+    for item in items:
+        reachable |= reachable << item
+    sums = {total for total, bit in enumerate(bin(reachable)[:1:-1]) if bit == "1"}
+    target = int(sum(items) * rng.choice([0.01, 0.1, 0.5, 0.97]))
+    mode, eps = rng.choice(["at_most", "at_least"]), rng.choice([0, 1e-4, 1e-3, 1e-2])
+    options = {"eps": eps, "mode": mode, "overshoot": mode == "at_most" and seed % 2 == 0}
+    solution = subset_sum(items, target, method=method, smoothness=1 + seed % 4, **options)
+    assert_contract(solution, items, target, sums, **options)
+
+
+@given(items=item_lists(max_size=14, largest=2**90), data=st.data())
+def test_small_inputs_are_optimal_at_any_tolerance(items, data):
+    target = max(0, data.draw(targets_for(items)))
+    solution = subset_sum(items, target, eps=0.5)
+    assert solution.status == "optimal"
+    assert solution.total == best_total(all_sums(items), target, "at_most")
+
+
+def test_the_frobenius_number_of_cuww1():
+    items = [12223, 12224, 36674, 61119, 85569]
+    assert unbounded_subset_sum(items, 89643481, eps=0).total == 89643480
+    assert unbounded_subset_sum(items, 89643482, eps=0).total == 89643482
+
+
+def test_billions_of_copies_are_not_expanded():
+    solution = subset_sum([6, 10, 15], 20_000_000_003, counts=[10**9] * 3, eps=0)
+    assert solution.total == 20_000_000_003
+    assert solution.counts.max() <= 10**9
+    assert unbounded_subset_sum([10**6 + 3, 10**6 + 33], 10**40 + 1, eps=0).total == 10**40 + 1
+
+
+def test_smooth_really_rounds_and_convolves(sumset_path):
+    items = np.random.default_rng(1).integers(10**11, 2 * 10**11, 22)
+    stats = partition(items, eps=1e-4, method="smooth").stats
+    assert stats["groups"] >= 1 and stats["smooth_items"] >= 16 and stats["bitset_words"] > 0
+    assert (stats["fft_cells"] > 0) == (sumset_path == "fft")
+    assert {"rounding", "trees", "recover", "total"} <= set(stats["seconds"])
+
+
+def test_smooth_finds_dense_groups():
+    items = np.random.default_rng(2).integers(10**11, 10**12, 3000)
+    split = partition(items, eps=1e-6, method="smooth")
+    assert split.stats["dense_items"] == 3000 and split.stats["smooth_items"] > 0
+    assert split.total >= (1 - 1e-6) * (int(items.sum()) // 2)
+
+
+def test_the_same_input_gives_the_same_answer(method):
+    items = np.random.default_rng(3).integers(1, 2**40, 200)
+    first, second = (subset_sum(items, 2**43, eps=1e-5, method=method) for _ in range(2))
+    assert first.indices.tolist() == second.indices.tolist()
+
+
+@pytest.mark.parametrize(
+    "indices, total, bound", [([0], 6, 9), ([0, 2], 12, 12), ([0], 5, 9), ([0, 1], 9, 8)]
+)
+def test_a_wrong_answer_is_withheld(monkeypatch, indices, total, bound):
+    wrong = Answer(np.array(indices), None, total, bound, "search")
+    monkeypatch.setattr(questions, "solve_instance", lambda *_: wrong)
+    with pytest.raises(ContractError):
+        subset_sum([5, 4, 7], 10)
+
+
+def test_a_solution_prints_and_converts():
+    split = partition([1] * 7 + [100])
+    assert repr(split) == (
+        "Partition(total=7, difference=93, bound=7, status='optimal', indices=[0, 1, 2, 3, 4, 5, 6])"
+    )
+    saved = json.loads(split.to_json())
+    assert (saved["format_version"], saved["rest"], saved["difference"]) == (1, [7], 93)
+    huge = subset_sum([10**5000, 1], 10**5001)
+    assert json.loads(huge.to_json())["total"] == "1" + "0" * 4999 + "1"
+
+
+@pytest.mark.parametrize(
+    "name, value",
+    [
+        ("eps", -0.1),
+        ("eps", 1),
+        ("eps", math.nan),
+        ("eps", "0.1"),
+        ("mode", "most"),
+        ("method", "fast"),
+        ("backend", "gpu"),
+        ("time_limit", -1),
+        ("memory_limit", "lots"),
+        ("threads", 0),
+        ("smoothness", 13),
+        ("progress", 3),
+    ],
+)
+def test_a_bad_option_is_named(name, value):
+    with pytest.raises(InputError, match=name):
+        subset_sum([1, 2], 2, **{name: value})
+
+
+def test_errors_share_one_base_class():
+    errors = [getattr(gpu_subsetsum, name) for name in gpu_subsetsum.__all__ if "Error" in name]
+    assert all(issubclass(error, gpu_subsetsum.SubsetSumError) for error in errors)
+    assert issubclass(InputError, ValueError) and issubclass(InfeasibleError, ValueError)
