@@ -72,6 +72,22 @@ def exact_number(value: object, name: str) -> Number:
     return value
 
 
+def exact_add(first: Number, second: Number) -> Number:
+    """Decimal's own operators round to 28 digits."""
+    if isinstance(first, Fraction) or isinstance(second, Fraction):
+        return Fraction(first) + Fraction(second)
+    return (
+        first + second
+        if isinstance(first, int) and isinstance(second, int)
+        else EXACT.add(first, second)
+    )
+
+
+def distance(first: Number, second: Number) -> Number:
+    low, high = sorted((first, second))
+    return exact_add(high, low.copy_negate() if isinstance(low, Decimal) else -low)
+
+
 def _brief(value: object) -> str:
     shown = repr(value)
     return shown if len(shown) <= 40 else shown[:37] + "..."
@@ -84,7 +100,7 @@ def read_amounts(items: object, name: str = "items") -> Amounts:
     if isinstance(items, str | bytes | Mapping) or not isinstance(items, Iterable):
         raise InputError(f"{name} must be a sequence of numbers, not {type(items).__name__}")
     if hasattr(items, "__cuda_array_interface__") and hasattr(items, "get"):
-        items = items.get()
+        return read_amounts(items.get(), name)
     if not hasattr(items, "__array__"):
         return _from_objects(list(items), name)
     if isinstance(items, np.ma.MaskedArray) and np.ma.is_masked(items):

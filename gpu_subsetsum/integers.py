@@ -90,7 +90,9 @@ def complement(indices: Indices, size: int) -> Indices:
 def ranks_within(sizes: Indices, firsts: Indices | int = 0) -> Indices:
     """first, first + 1, ..., first + size - 1 for each size in turn."""
     ends = np.cumsum(sizes)
-    return np.arange(ends[-1] if len(ends) else 0) - np.repeat(ends - sizes - firsts, sizes)
+    ranks = np.arange(int(ends[-1]) if len(ends) else 0)
+    ranks -= np.repeat(ends - sizes - firsts, sizes)
+    return ranks
 
 
 def run_sizes(keys: Integers) -> Indices:
@@ -106,6 +108,18 @@ def scattered(size: int, count: int, seed: int = 0) -> Indices:
     while math.gcd(stride, size) > 1:
         stride += 1
     return (np.arange(min(count, size)) * stride + seed * 7919) % max(size, 1)
+
+
+def sums_by_mask(values: Integers) -> Integers:
+    """Entry m is the sum of the values whose bits are set in m."""
+    sums = np.zeros(1 << len(values), values.dtype)
+    for bit, value in enumerate(values.tolist()):
+        np.add(sums[: 1 << bit], value, out=sums[1 << bit : 2 << bit])
+    return sums
+
+
+def bits_of(mask: int) -> Indices:
+    return np.array([bit for bit in range(mask.bit_length()) if mask >> bit & 1], np.int64)
 
 
 def as_float(number: int) -> float:

@@ -1,7 +1,6 @@
 """The entry points for the three problems."""
 
 from collections.abc import Callable, Iterable
-from fractions import Fraction
 from typing import Any, TypedDict, Unpack
 
 import numpy as np
@@ -10,6 +9,7 @@ from gpu_subsetsum.amounts import (
     Amounts,
     Number,
     NumberLike,
+    distance,
     exact_number,
     read_amounts,
     read_counts,
@@ -114,7 +114,8 @@ def solve(
     total, bound = amounts.number(answer.total), amounts.number(answer.bound)
     gap = amounts.number(answer.bound - answer.total)
     if options.mode != "at_most":
-        gap = _like(abs(answer.total - units) - abs(answer.bound - units), amounts)
+        across = (answer.total - units) * (answer.bound - units) < 0
+        gap = distance(*(distance(end, asked) if across else end for end in (total, bound)))
     fields: dict[str, Any] = {}
     if problem == "partition":
         if available is None:
@@ -143,11 +144,6 @@ def solve(
         stats=run.finish(),
         **fields,
     )
-
-
-def _like(units: Fraction, amounts: Amounts) -> Number:
-    """A gap can fall between the items' units only when a nearest target does."""
-    return amounts.number(int(units)) if units.denominator == 1 else units / amounts.denominator
 
 
 def _require_solvable(stock: Stock, amounts: Amounts, target: Number, mode: str) -> None:

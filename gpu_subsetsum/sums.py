@@ -88,7 +88,11 @@ def subset_sums(
     **controls: Unpack[Controls],
 ) -> SubsetSums:
     """The subset sums up to `cap`, or all of them, to within `eps` times their range."""
-    run = start_run(Options(eps, method=method, backend=backend, **controls))
+    return all_sums(items, cap, Options(eps, method=method, backend=backend, **controls))
+
+
+def all_sums(items: object, cap: object, options: Options) -> SubsetSums:
+    run = start_run(options)
     amounts = read_amounts(items)
     offset = exact_sum(np.minimum(amounts.values, 0))
     sizes = np.abs(amounts.values)

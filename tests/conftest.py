@@ -6,6 +6,11 @@ from hypothesis import HealthCheck, settings
 
 from gpu_subsetsum.backends import costs
 
+if mode := os.environ.get("CUDA_STAND_IN"):
+    from tests.cuda import stand_in
+
+    stand_in.install(simulated=mode == "simulator")
+
 settings.register_profile(
     "quick",
     max_examples=int(os.environ.get("HYPOTHESIS_EXAMPLES", 150)),

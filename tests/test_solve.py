@@ -201,7 +201,8 @@ def test_a_wrong_answer_is_withheld(monkeypatch, indices, total, bound):
 def test_a_solution_prints_and_converts():
     split = partition([1] * 7 + [100])
     assert repr(split) == (
-        "Partition(total=7, difference=93, bound=7, status='optimal', indices=[0, 1, 2, 3, 4, 5, 6])"
+        "Partition(total=7, difference=93, bound=7, status='optimal', "
+        "indices=[0, 1, 2, 3, 4, 5, 6])"
     )
     saved = json.loads(split.to_json())
     assert (saved["format_version"], saved["rest"], saved["difference"]) == (1, [7], 93)

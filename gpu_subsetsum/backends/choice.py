@@ -1,6 +1,7 @@
 """Find out whether CUDA works, and pick the backend for a job."""
 
 import importlib.util
+import os
 import threading
 from functools import cache
 
@@ -42,6 +43,22 @@ def _probe() -> str | None:
         cause = " ".join(str(error).split())[:300]
         return f"{cause}. CUDA needs an NVIDIA GPU and its driver (see nvidia-smi). {_INSTALL}"
     return None
+
+
+def visible_devices() -> list[str]:
+    """What CUDA_VISIBLE_DEVICES must say to pin a process to each device. Starts none of them."""
+    try:
+        import cupy
+
+        count = cupy.cuda.runtime.getDeviceCount()
+    except Exception:  # No CuPy, or no driver.
+        return []
+    names = os.environ.get("CUDA_VISIBLE_DEVICES")
+    return (
+        [name.strip() for name in names.split(",")][:count]
+        if names
+        else list(map(str, range(count)))
+    )
 
 
 def require_cuda() -> None:

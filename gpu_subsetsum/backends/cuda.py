@@ -12,6 +12,7 @@ import cupyx.scipy.fft
 import numpy as np
 
 from gpu_subsetsum.backends import costs as cost_tables
+from gpu_subsetsum.backends.cpu import CpuBackend
 from gpu_subsetsum.backends.protocol import (
     Arena,
     ItemsJob,
@@ -77,8 +78,11 @@ class CudaBackend:
     def choose_products(
         self, values: Indices, losses: Indices, units: Indices, products: Indices
     ) -> Indices:
-        chosen = cupy.empty((len(units), len(values)), dtype=np.int64)
-        inputs = map(_table, (values, losses, units, products))
+        try:
+            chosen = cupy.empty((len(units), len(values)), dtype=np.int64)
+            inputs = [_table(column) for column in (values, losses, units, products)]
+        except MemoryError:  # The tree that follows will not fit either, and will say so.
+            return CpuBackend(self.run).choose_products(values, losses, units, products)
         launch(rounding.choose_products, chosen.size, *inputs, chosen)
         on_host: Indices = chosen.get()
         return on_host

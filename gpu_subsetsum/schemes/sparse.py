@@ -16,7 +16,7 @@ from gpu_subsetsum.bundles import Bundles, pair_equal
 from gpu_subsetsum.integers import Indices, exact_sum, run_sizes
 from gpu_subsetsum.limits import Run
 from gpu_subsetsum.smooth.factor_trees import factor_tree, leaves
-from gpu_subsetsum.smooth.rounding import factor_tuples, smooth_round
+from gpu_subsetsum.smooth.rounding import SmoothGroup, factor_tuples, smooth_round
 from gpu_subsetsum.sumset.nodes import Node, Relabel
 from gpu_subsetsum.sumset.plan import Plan
 from gpu_subsetsum.sumset.trees import tree
@@ -113,7 +113,8 @@ def plan_shape(
     sets: list[Node] = []
     counts: Counter[str] = Counter()
     for members in size_classes(values, shape.octaves):
-        groups, plain = [], np.arange(len(members))
+        groups: list[SmoothGroup] = []
+        plain = np.arange(len(members))
         if losses[members[-1]]:
             leftover = len(members) // shape.leftover_share
             groups, plain = smooth_round(

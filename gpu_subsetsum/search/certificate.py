@@ -38,7 +38,8 @@ def search(incumbent: Incumbent, run: Run) -> Steps:
     yield from _tighten_by_weights(incumbent, weighings)
     if unbounded:
         yield from _search_with_copies(incumbent, weighings, run)
-    strategies = [*(partial(cores.window_edges, found) for found in weighings), *_STRATEGIES]
+    strategies: list[Strategy] = [partial(cores.window_edges, found) for found in weighings]
+    strategies += _STRATEGIES
     yield Step(20 * costs.ARRAY_CALL)
     if outliers := find_outliers(incumbent):
         incumbent.tighten(outliers.bound)
@@ -95,7 +96,7 @@ def _after_outliers(outliers: Outliers, goal: Instance, effort: Effort, run: Run
 
 def _in_bundles(bundles: Bundles, goal: Instance, effort: Effort, run: Run) -> Indices | None:
     """Equal items cancel in a core and add no choice. Bundles of 2, 4, 8, ... of them do."""
-    found = cores.smallest_core(replace(goal, values=bundles.values), effort, run)
+    found = cores.smallest_few(replace(goal, values=bundles.values), effort, run)
     return None if found is None else bundles.items_of(found)
 
 
@@ -105,7 +106,7 @@ def _search_with_copies(incumbent: Incumbent, weighings: list[Weighing], run: Ru
     for effort in map(Effort, itertools.count()):
         pools = [weighing.order[: effort.core // 2] for weighing in weighings]
         pools.append(scattered(len(values), effort.core, effort.round))
-        for pool, strategy in itertools.product(pools, _STRATEGIES[:3]):
+        for pool, strategy in itertools.product(pools, (*_STRATEGIES[:3], cores.smallest_few)):
             goal = _goal(incumbent)
             items = holding(values[pool], goal.target)
             most = (1 << min(40, max(1, effort.core // len(pool)))) - 1

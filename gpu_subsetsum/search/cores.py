@@ -54,6 +54,11 @@ def smallest_core(goal: Instance, effort: Effort, run: Run) -> Indices | None:
     return _balanced(goal, _extremes(goal.values, effort.core), effort, run)
 
 
+def smallest_few(goal: Instance, effort: Effort, run: Run) -> Indices | None:
+    """Without differencing, under which multiples of one another cancel."""
+    return _balanced(goal, _extremes(goal.values, effort.free), effort, run)
+
+
 def scattered_core(goal: Instance, effort: Effort, run: Run) -> Indices | None:
     """A fair sample, small enough to need little differencing, for when the small are all alike."""
     size = effort.core if effort.round % 2 else effort.free

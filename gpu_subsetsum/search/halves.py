@@ -15,10 +15,12 @@ from gpu_subsetsum.integers import (
     WORD_LIMIT,
     Indices,
     Integers,
+    bits_of,
     compact,
     exact_sum,
     holding,
     ranks_within,
+    sums_by_mask,
 )
 from gpu_subsetsum.limits import OutOfReach, Run
 from gpu_subsetsum.race import Step, Steps
@@ -49,27 +51,15 @@ def halves(incumbent: Incumbent, run: Run) -> Steps:
         incumbent.tighten(incumbent.total)
 
 
-def all_sums(values: Integers) -> Integers:
-    """Entry m is the sum of the values whose bits are set in m."""
-    sums = np.zeros(1 << len(values), values.dtype)
-    for bit, value in enumerate(values.tolist()):
-        np.add(sums[: 1 << bit], value, out=sums[1 << bit : 2 << bit])
-    return sums
-
-
-def bits_of(mask: int) -> Indices:
-    return np.array([bit for bit in range(mask.bit_length()) if mask >> bit & 1], np.int64)
-
-
 def closest_subset(goal: Instance, run: Run) -> Indices | None:
     """The best subset, or any within the slack of the target. None if no subset is valid."""
     values = holding(goal.values, max(exact_sum(goal.values), abs(goal.target)))
     if len(values) <= _DIRECT_ITEMS:
-        shortfalls = int(goal.sense) * (goal.target - all_sums(values))
+        shortfalls = int(goal.sense) * (goal.target - sums_by_mask(values))
         valid = np.flatnonzero(shortfalls >= 0)
         return bits_of(int(valid[shortfalls[valid].argmin()])) if len(valid) else None
     quarters = [np.arange(first, len(values), 4) for first in (0, 2, 1, 3)]
-    masks = closest_of_four([all_sums(values[quarter]) for quarter in quarters], goal, run)
+    masks = closest_of_four([sums_by_mask(values[quarter]) for quarter in quarters], goal, run)
     if masks is None:
         return None
     return np.concatenate([q[bits_of(mask)] for q, mask in zip(quarters, masks, strict=True)])

@@ -16,6 +16,7 @@ from gpu_subsetsum.instance import Incumbent, Sense
 from gpu_subsetsum.integers import Integers, as_float, holding
 from gpu_subsetsum.limits import OutOfReach, Run
 
+_RECYCLED_INTERVALS = 1 << 21  # Longer arrays come fresh from the system, page fault by fault.
 _MAX_WIDE_INTERVALS = 1 << 20  # A pass over more Python integers could not be stopped in time.
 
 
@@ -39,7 +40,8 @@ class Intervals:
         return 112 if self.lows.dtype == object else 16
 
     def pass_seconds(self, length: float | None = None) -> float:
-        steps = 2 * (len(self) if length is None else length)
+        length = len(self) if length is None else length
+        steps = 2 * length * (4 if length > _RECYCLED_INTERVALS else 1)
         return costs.ARRAY_CALL + steps * costs.INTERVAL_STEP * costs.width_factor(self.lows)
 
     def peak_bytes(self, length: float) -> float:

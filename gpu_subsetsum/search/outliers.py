@@ -6,8 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpu_subsetsum.instance import Incumbent, Sense
-from gpu_subsetsum.integers import Indices, Integers, complement, exact_sum, holding, scattered
-from gpu_subsetsum.search.halves import all_sums, bits_of
+from gpu_subsetsum.integers import (
+    Indices,
+    Integers,
+    bits_of,
+    complement,
+    exact_sum,
+    holding,
+    scattered,
+    sums_by_mask,
+)
 
 MAX_OUTLIERS = 16
 _BLOCK = 6
@@ -31,7 +39,7 @@ def find_outliers(incumbent: Incumbent) -> Outliers | None:
     divisor, outliers = found
     regular = complement(outliers, len(values))
     most = exact_sum(values[regular])
-    sums = all_sums(holding(values[outliers], max(aim, most + exact_sum(values[outliers]))))
+    sums = sums_by_mask(holding(values[outliers], max(aim, most + exact_sum(values[outliers]))))
     if incumbent.sense is Sense.AT_MOST:
         added = np.minimum((aim - sums) // divisor * divisor, most)
     else:

@@ -53,7 +53,7 @@ def forecast(sums: Intervals, previous: int, passes: int, cap: int, run: Run) ->
     doublings = math.log2(max(1.0, growth)) * (passes if growth > 1.5 else min(passes, 4))
     length = min(len(sums) * 2 ** min(doublings, 300), sums.longest(cap))
     # A growing list is written to fresh memory, and its merges defeat the branch predictor.
-    seconds = sums.pass_seconds(len(sums) * (6 if growth > 1.5 else 1))
+    seconds = sums.pass_seconds() * (4 if growth > 1.5 else 1)
     if not sums.can_grow_to(length, run):
         return Step(seconds)
     return Step(seconds, passes * sums.pass_seconds(length))

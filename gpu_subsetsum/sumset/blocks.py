@@ -4,7 +4,7 @@ import numpy as np
 
 from gpu_subsetsum.backends import rows
 from gpu_subsetsum.backends.protocol import Words
-from gpu_subsetsum.integers import Indices, no_indices, scattered
+from gpu_subsetsum.integers import Indices, bits_of, no_indices, scattered, sums_by_mask
 from gpu_subsetsum.limits import Run
 
 _TRIED_TOGETHER = 10
@@ -14,12 +14,9 @@ def subset_reaching(source: Words, items: Indices, cell: int, run: Run) -> Indic
     """Positions of items whose sum a member of `source` completes to `cell`."""
     run.check()
     tried = scattered(len(items), _TRIED_TOGETHER)
-    sums = np.zeros(1, np.int64)
-    for item in items[tried].tolist():
-        sums = np.concatenate((sums, sums + item))
-    hits = rows.holds(source, cell - sums)
+    hits = rows.holds(source, cell - sums_by_mask(items[tried]))
     if hits.any():
-        return tried[int(hits.argmax()) >> np.arange(len(tried)) & 1 == 1]
+        return tried[bits_of(int(hits.argmax()))]
     if (hits := rows.holds(source, cell - items)).any():
         return np.array([hits.argmax()])
     # The least part for the block keeps the rows below short.

@@ -3,6 +3,8 @@
 import warnings
 from collections.abc import Sequence
 
+import numpy as np
+
 from gpu_subsetsum.backends.choice import cpu_backend
 from gpu_subsetsum.backends.protocol import Backend, Costs, ItemsJob, RegridJob, SumsetJob, Words
 from gpu_subsetsum.limits import OutOfReach, Run
@@ -17,16 +19,19 @@ class Plan:
         self.levels: list[list[Node]] = []
         self._heights: dict[Node, int] = {}
         self.words = 0
-        self._place(root)
+        self._height(root)
+        for level in self.levels:
+            level.sort(key=lambda node: not isinstance(node, OnHost))  # One upload serves them all.
+            for node in level:
+                node.offset = node.source.offset if isinstance(node, Relabel) else self.words
+                self.words += node.words
 
-    def _place(self, node: Node) -> int:
+    def _height(self, node: Node) -> int:
         if node not in self._heights:
-            height = self._heights[node] = max(map(self._place, node.children), default=-1) + 1
+            height = self._heights[node] = max(map(self._height, node.children), default=-1) + 1
             if height == len(self.levels):
                 self.levels.append([])
             self.levels[height].append(node)
-            node.offset = node.source.offset if isinstance(node, Relabel) else self.words
-            self.words += node.words
         return self._heights[node]
 
     @property
@@ -40,7 +45,8 @@ class Plan:
         """All rows, the rows that an oracle or the controller makes, and the longest transform."""
         longest = max((n.fft_cells(costs) for n in self.nodes if isinstance(n, Merge)), default=0)
         transform = costs.fft_bytes * longest + min(32 * longest, _TILE_BYTES) * threads
-        return 8 * self.words + max(transform, *(node.scratch_bytes for node in self.nodes))
+        upload = 16 * sum(node.words for node in self.nodes if isinstance(node, OnHost))
+        return 8 * self.words + max(transform, upload, *(node.scratch_bytes for node in self.nodes))
 
 
 class Rows:
@@ -70,9 +76,8 @@ class Rows:
         backend = self._backend
         if self._arena is None:
             self._arena = backend.allocate(self._plan.words)
-        for node in level:
-            if isinstance(node, OnHost):
-                backend.store(self._arena, node.offset, node.compute(self))
+        if written := [node.compute(self) for node in level if isinstance(node, OnHost)]:
+            backend.store(self._arena, level[0].offset, np.concatenate(written))
         if blocks := [node for node in level if isinstance(node, Extend)]:
             backend.add_items(self._arena, [ItemsJob(n.source.row, n.items, n.row) for n in blocks])
         if regrids := [node for node in level if isinstance(node, Regrid)]:

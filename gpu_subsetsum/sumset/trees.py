@@ -40,7 +40,8 @@ def tree(sets: Sequence[Node], budget: int, cap: int) -> Node:
         return sets[0] if sets else only_zero()
     heap = [(node.span, number) for number, node in enumerate(sets)]
     heapq.heapify(heap)
-    pairs, spans = [], []
+    pairs: list[tuple[int, int]] = []
+    spans = []
     while len(heap) > 1:
         (left_span, left), (right_span, right) = heapq.heappop(heap), heapq.heappop(heap)
         heapq.heappush(heap, (left_span + right_span, len(sets) + len(pairs)))

@@ -1,0 +1,89 @@
+"""Feed tasks to a pool in chunks, with bounded work in flight, and survive dying workers."""
+
+import queue
+import time
+from collections import deque
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from gpu_subsetsum.batch.pools import Future, Pool
+from gpu_subsetsum.batch.results import Result, WorkerDied, error_result
+from gpu_subsetsum.batch.tasks import Task
+from gpu_subsetsum.batch.worker import CHUNK_SECONDS
+from gpu_subsetsum.errors import InputError
+
+_MAX_CHUNK_TASKS = 256
+_MAX_CHUNK_BYTES = 1 << 20
+_RESIZE_SECONDS = 2.0  # A cluster may grow or shrink.
+
+
+class _Chunk(NamedTuple):
+    tasks: list[Task]
+    deaths: int = 0
+
+
+class Dispatcher:
+    def __init__(self, tasks: Iterator[Task], pool: Pool) -> None:
+        self._tasks, self._pool = tasks, pool
+        self._waiting: deque[Task] = deque()
+        self._suspects: deque[_Chunk] = deque()  # Each runs alone, so that blame is exact.
+        self._running: dict[Future, _Chunk] = {}
+        self._finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
+        self._chunk_tasks = 1
+
+    def results(self) -> Iterator[list[Result]]:
+        capacity, sized = self._pool.capacity(), time.monotonic()
+        while True:
+            if time.monotonic() - sized > _RESIZE_SECONDS:
+                capacity, sized = self._pool.capacity(), time.monotonic()
+            while len(self._running) < capacity and (chunk := self._next_chunk()).tasks:
+                if fault := chunk.tasks[0].fault:
+                    yield [error_result(chunk.tasks[0], InputError(fault))]
+                    continue
+                future = self._pool.submit(chunk.tasks)
+                self._running[future] = chunk
+                future.add_done_callback(self._finished.put)
+            if not self._running:
+                return
+            self._read_ahead()
+            try:
+                future = self._finished.get(timeout=0.5)
+            except queue.Empty:
+                continue
+            yield self._outcome(future, self._running.pop(future))
+
+    def _read_ahead(self) -> None:
+        """Have the next chunk ready while the workers are busy."""
+        size = sum(task.size for task in self._waiting)
+        while len(self._waiting) < self._chunk_tasks and size < _MAX_CHUNK_BYTES:
+            if (task := next(self._tasks, None)) is None:
+                return
+            self._waiting.append(task)
+            size += task.size
+
+    def _next_chunk(self) -> _Chunk:
+        """A task that is already known to be bad makes a chunk of its own."""
+        if self._suspects:
+            return self._suspects.popleft()
+        self._read_ahead()
+        tasks = [self._waiting.popleft()] if self._waiting else []
+        while self._waiting and len(tasks) < self._chunk_tasks:
+            if tasks[0].fault or self._waiting[0].fault:
+                break
+            tasks.append(self._waiting.popleft())
+        return _Chunk(tasks)
+
+    def _outcome(self, future: Future, chunk: _Chunk) -> list[Result]:
+        try:
+            results, seconds = self._pool.collect(future)
+        except WorkerDied:
+            deaths = chunk.deaths + (len(chunk.tasks) == 1)
+            if deaths < self._pool.tries:
+                self._suspects.extend(_Chunk([task], deaths) for task in chunk.tasks)
+                return []
+            cause = "its worker died on every try, perhaps for lack of memory"
+            return [error_result(chunk.tasks[0], WorkerDied(cause))]
+        self._waiting.extendleft(reversed(chunk.tasks[len(results) :]))
+        fitting = int(CHUNK_SECONDS / 2 * len(results) / max(seconds, 1e-6))
+        self._chunk_tasks = max(1, min(fitting, 4 * self._chunk_tasks, _MAX_CHUNK_TASKS))
+        return results

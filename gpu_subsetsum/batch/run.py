@@ -1,0 +1,148 @@
+"""A whole batch: read, skip what is done, solve, save."""
+
+import json
+import sqlite3
+from collections import Counter
+from collections.abc import Callable, Generator, Iterator, Mapping
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, field, replace
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from gpu_subsetsum.batch.dispatch import Dispatcher
+from gpu_subsetsum.batch.journal import companions, open_journal
+from gpu_subsetsum.batch.ledger import Ledger
+from gpu_subsetsum.batch.pools import DaskPool, LocalPool
+from gpu_subsetsum.batch.results import Result
+from gpu_subsetsum.batch.tasks import Task, failed, open_source
+from gpu_subsetsum.errors import InputError, LimitError
+from gpu_subsetsum.files.model import quoted
+from gpu_subsetsum.options import Options, is_count
+from gpu_subsetsum.request import (
+    OPTION_FIELDS,
+    READING_FIELDS,
+    merged,
+    options_of,
+    reading_of,
+    unknown_fields,
+)
+
+_DEFAULT_FIELDS = ("problem", "target", "exact", *OPTION_FIELDS, *READING_FIELDS)
+
+
+@dataclass
+class Tally:
+    """Results by status, those from an earlier run among them."""
+
+    statuses: Counter[str] = field(default_factory=Counter)
+    resumed: int = 0
+    on_count: Callable[[], object] = lambda: None
+
+    def count(self, status: str) -> None:
+        self.statuses[status] += 1
+        self.on_count()
+
+
+class Batch:
+    """Checks its arguments when made, and works as `results` is consumed."""
+
+    def __init__(
+        self,
+        instances: object,
+        output: str | Path | None,
+        workers: int | None,
+        client: object,
+        defaults: Mapping[str, Any],
+    ) -> None:
+        unknown_fields(defaults)
+        if unknown := [name for name in defaults if name not in _DEFAULT_FIELDS]:
+            raise InputError(f"there is no option {quoted(unknown[0])}")
+        if workers is not None and (not is_count(workers) or client is not None):
+            raise InputError("workers must be a whole number above 0, and goes without a scheduler")
+        self._defaults = merged(defaults)
+        options_of(self._defaults), reading_of(self._defaults)
+        self._memory = self._defaults.pop("memory_limit", None)
+        self._output = None if output is None else Path(output)
+        own_files = companions(self._output) if self._output else ()
+        if isinstance(instances, str | Path) and Path(instances).resolve() in own_files:
+            raise InputError(f"{output} is the input; name another file for the output")
+        self.source = open_source(instances, _decisive(self._defaults), own_files)
+        self._workers, self._client = workers, client
+        self.tally = Tally()
+
+    def results(self) -> Generator[Result, None, None]:
+        try:
+            with ExitStack() as stack:
+                ledger = stack.enter_context(closing(Ledger()))
+                journal = self._output and stack.enter_context(open_journal(self._output, ledger))
+                pool = (
+                    LocalPool(self._workers, self._defaults, self._memory)
+                    if self._client is None
+                    else DaskPool(self._client, self._defaults, self._memory)
+                )
+                stack.callback(pool.close)
+                for results in Dispatcher(self._unfinished(ledger), pool).results():
+                    if journal:
+                        journal.append(results)
+                    for result in results:
+                        self.tally.count(result.status)
+                        yield result
+                if journal:
+                    journal.finish()
+        except (OSError, sqlite3.OperationalError) as error:
+            if self._output is None:
+                raise
+            cause = getattr(error, "strerror", None) or error
+            raise LimitError(
+                f"cannot save to {self._output}: {cause}. Finished results are kept, and the same "
+                "command resumes the batch"
+            ) from error
+
+    def _unfinished(self, ledger: Ledger) -> Iterator[Task]:
+        for task in self.source.tasks:
+            if earlier := ledger.claim(task.id, task.place):
+                fault = f"duplicate id {quoted(task.id)}: it is first used on {earlier}"
+                name = task.place
+                while ledger.claim(name, task.place):
+                    name += "'"
+                task = failed(replace(task, id=name), fault)
+            if status := ledger.saved_status(task.id, task.fingerprint):
+                self.tally.resumed += 1
+                self.tally.count(status)
+            else:
+                yield task
+
+
+def _decisive(defaults: Mapping[str, Any]) -> dict[str, Any]:
+    """The defaults that can change an answer. To spell out the usual value changes nothing."""
+    usual = {"problem": "subset_sum", **vars(Options())}
+    given = {**defaults, "eps": float(defaults.get("eps", usual["eps"])), "threads": None}
+    return {name: value for name, value in given.items() if value != usual.get(name)}
+
+
+def solve_many(
+    instances: object,
+    *,
+    output: str | Path | None = None,
+    workers: int | None = None,
+    client: object = None,
+    **defaults: Any,
+) -> Iterator[dict[str, Any]]:
+    """Solve instances in parallel, and yield each result, as a dict, when it is finished.
+
+    `instances` is an iterable of mappings, or the path of a JSON Lines file or a folder. `client`
+    is a Dask client or a scheduler's address. With `output`, results are saved there too, and those
+    that are there already are not solved or yielded again.
+    """
+    results = Batch(instances, output, workers, client, defaults).results()
+    return (_as_dict(result) for result in results)
+
+
+def _as_dict(result: Result) -> dict[str, Any]:
+    """The caller's own data comes back with every digit; tolerance and times are floats."""
+    fields: dict[str, Any] = json.loads(result.line)
+    if carried := [name for name in ("optimum", "extra") if name in fields]:
+        exact = json.loads(result.line, parse_float=Decimal)
+        fields |= {name: exact[name] for name in carried}
+    return fields

@@ -1,0 +1,109 @@
+"""What runs in a worker: solve a chunk of tasks into result lines."""
+
+import os
+import pickle
+import signal
+import threading
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from gpu_subsetsum.batch.results import Result, error_result, solved_result
+from gpu_subsetsum.batch.tasks import Task
+from gpu_subsetsum.errors import InputError
+from gpu_subsetsum.files.model import InstanceFile
+from gpu_subsetsum.files.numerals import read_number
+from gpu_subsetsum.files.reader import parse_instance
+from gpu_subsetsum.files.structured import instance_from, json_value
+from gpu_subsetsum.machine import parse_size
+from gpu_subsetsum.request import merged, reading_of, solve_request, unknown_fields
+
+# A chunk hands back what it has not begun by then, so that slow tasks spread over the workers.
+CHUNK_SECONDS = 0.25
+
+
+@dataclass(frozen=True)
+class Share:
+    """A worker's part of its machine."""
+
+    threads: int
+    memory: int
+
+
+class Done(NamedTuple):
+    """The results of a chunk's first tasks."""
+
+    results: list[Result]
+    seconds: float
+
+
+def solve_chunk(tasks: Sequence[Task], defaults: Mapping[str, Any], share: Share) -> Done:
+    started, results = time.perf_counter(), []
+    for task in tasks:
+        results.append(solve_task(task, defaults, share))
+        if time.perf_counter() - started > CHUNK_SECONDS:
+            break
+    return Done(results, time.perf_counter() - started)
+
+
+def solve_task(task: Task, defaults: Mapping[str, Any], share: Share) -> Result:
+    carried: dict[str, Any] = {}
+    try:
+        own = pickle.loads(task.fields)  # Pickled by this batch's own controller.
+        carried = _carried(own)
+        instance = _instance(task, own, defaults)
+        own = merged(instance.fields, {"target": instance.target}, own)
+        carried = _carried(own)
+        fields = merged(defaults, own)
+        if isinstance(target := fields.get("target"), str) and "/" not in target:
+            fields["target"] = read_number(target, "target", instance.decimal)
+        elif target is not None:
+            fields["target"] = json_value(target, "target")
+        fields.setdefault("threads", share.threads)
+        fields["memory_limit"] = min(
+            share.memory, parse_size(own.get("memory_limit", share.memory))
+        )
+        notes = {"notes": instance.notes} if instance.notes else {}
+        return solved_result(task, solve_request(instance, fields), carried | notes)
+    except Exception as error:  # Whatever goes wrong with one instance, it fails alone.
+        return error_result(task, error, carried)
+
+
+def _carried(fields: Mapping[str, Any]) -> dict[str, Any]:
+    """The caller's own data, which goes into the result and is never used to solve."""
+    extra = fields.get("extra", {})
+    if not isinstance(extra, Mapping):
+        raise InputError("extra must be an object")
+    extra = dict(extra) | {name: fields.get(name) for name in unknown_fields(fields)}
+    carried = {"optimum": fields["optimum"]} if "optimum" in fields else {}
+    return carried | ({"extra": extra} if extra else {})
+
+
+def _instance(task: Task, own: Mapping[str, Any], defaults: Mapping[str, Any]) -> InstanceFile:
+    if ("items" in own) == ("file" in own):
+        raise InputError('an instance needs either "items" or "file"')
+    if "items" in own:
+        return instance_from(own)
+    if task.file is None:
+        raise InputError("file must be a path")
+    fields = merged(defaults, own)
+    needs_target = "target" not in fields and fields.get("problem") != "partition"
+    instance = parse_instance(task.file, str(own["file"]), reading_of(fields), needs_target)
+    if "counts" in own:
+        instance.counts = instance_from({"items": instance.amounts, "counts": own["counts"]}).counts
+    return instance
+
+
+def serve(controller: int) -> None:
+    """Leave Ctrl-C to the controller, and do not outlive it."""
+    import psutil
+
+    def watch() -> None:
+        while os.getppid() == parent and psutil.pid_exists(controller):
+            time.sleep(0.1)
+        os._exit(1)
+
+    parent = controller if os.name == "posix" else os.getppid()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()

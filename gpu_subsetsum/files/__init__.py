@@ -1,0 +1,1 @@
+"""Readers for instance files, and writers for answers."""

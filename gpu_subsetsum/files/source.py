@@ -1,0 +1,79 @@
+"""Get a file's bytes, unpacked, and its text, decoded."""
+
+import codecs
+import io
+import sys
+from pathlib import Path
+
+from gpu_subsetsum.errors import InputError
+
+MAX_UNPACKED_BYTES = 1 << 30
+_PIECE_BYTES = 1 << 22
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: str | Path) -> bytes:
+    try:
+        return sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
+
+
+def require_unpackable(size: int) -> None:
+    if size > MAX_UNPACKED_BYTES:
+        raise InputError(f"it unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 20} MiB")
+
+
+def unpacked(data: bytes) -> bytes:
+    """Undo gzip. A first pass only measures, so that a bomb takes no memory."""
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    import gzip
+    import zlib
+
+    try:
+        if len(data) * 1100 > MAX_UNPACKED_BYTES:  # Deflate never gains more than 1032 to 1.
+            with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+                while stream.read(_PIECE_BYTES):
+                    require_unpackable(stream.tell())
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+            return stream.read()
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"it is a damaged gzip file: {error}") from None
+
+
+def encoding_of(data: bytes) -> str | None:
+    """The Unicode encoding that the first bytes give away, if they do."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:256]
+    for zeros, others, encoding in ((1, 0, "utf-16-le"), (0, 1, "utf-16-be")):
+        if head[zeros::2].count(0) > len(head) // 4 and not head[others::2].count(0):
+            return encoding
+    return None
+
+
+def decoded(data: bytes, encoding: str | None) -> str:
+    """Text with plain line feeds. What is not Unicode is taken for the Western code page."""
+    known = encoding or encoding_of(data)
+    try:
+        text = data.decode(str(known or "utf-8"))
+    except LookupError:
+        raise InputError(f"there is no encoding called {encoding!r}") from None
+    except UnicodeError as error:
+        if known:
+            start = getattr(error, "start", 0)
+            raise InputError(f"byte {start} is not valid {known}; try --encoding") from None
+        text = data.decode("cp1252", errors="replace")
+    if "\0" in text:
+        raise InputError("it is not text, nor an .xlsx or .npy file")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff").removesuffix("\x1a")
