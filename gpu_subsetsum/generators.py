@@ -126,7 +126,7 @@ def _lattice_outliers(recipe: Recipe) -> Generated:
     """A lattice with a few items a little off it, which spoil the bounds."""
     items, step, steps, _ = _near_multiples(recipe, recipe.picks)
     for position in range(-min(3, recipe.n), 0):
-        items[position] += step // 20 * (-1) ** position
+        items[position] += step // 20 * (1 if position % 2 else -1)
     return recipe.shuffled("subset_sum", items, steps * step + step * 9 // 10, None)
 
 

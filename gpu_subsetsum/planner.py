@@ -18,7 +18,7 @@ from gpu_subsetsum.search.sweep import sweep
 
 NEGLIGIBLE_SECONDS = 0.005  # An exact answer this cheap is given whatever the tolerance.
 _AT_ONCE_SECONDS = 0.0004  # An exact method this cheap is not worth racing.
-_POLISH_SECONDS = 0.004
+_POLISH_SECONDS = 0.005
 
 
 def settle(instance: Instance, run: Run, solve: Solver) -> Answer:

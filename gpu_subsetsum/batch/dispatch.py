@@ -85,5 +85,6 @@ class Dispatcher:
             return [error_result(chunk.tasks[0], WorkerDied(cause))]
         self._waiting.extendleft(reversed(chunk.tasks[len(results) :]))
         fitting = int(CHUNK_SECONDS / 2 * len(results) / max(seconds, 1e-6))
+        fitting = fitting if len(results) == len(chunk.tasks) else 1
         self._chunk_tasks = max(1, min(fitting, 4 * self._chunk_tasks, _MAX_CHUNK_TASKS))
         return results

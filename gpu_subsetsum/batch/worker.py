@@ -6,6 +6,7 @@ import signal
 import threading
 import time
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -17,9 +18,11 @@ from gpu_subsetsum.files.numerals import read_number
 from gpu_subsetsum.files.reader import parse_instance
 from gpu_subsetsum.files.structured import instance_from, json_value
 from gpu_subsetsum.machine import parse_size
+from gpu_subsetsum.options import Progress
 from gpu_subsetsum.request import merged, reading_of, solve_request, unknown_fields
 
-# A chunk hands back what it has not begun by then, so that slow tasks spread over the workers.
+# A chunk of several tasks hands back what it has not finished by then. So a slow task comes to run
+# alone, and holds up neither finished results nor the tasks behind it.
 CHUNK_SECONDS = 0.25
 
 
@@ -38,12 +41,22 @@ class Done(NamedTuple):
     seconds: float
 
 
+class _Overdue(BaseException):
+    """Ends a chunk. It passes the handler that turns an instance's errors into results."""
+
+
 def solve_chunk(tasks: Sequence[Task], defaults: Mapping[str, Any], share: Share) -> Done:
     started, results = time.perf_counter(), []
-    for task in tasks:
-        results.append(solve_task(task, defaults, share))
-        if time.perf_counter() - started > CHUNK_SECONDS:
-            break
+
+    def give_up_if_overdue(progress: Progress | None = None) -> None:
+        finishing = progress is not None and progress.stage == "done"
+        if time.perf_counter() - started > CHUNK_SECONDS and len(tasks) > 1 and not finishing:
+            raise _Overdue
+
+    with suppress(_Overdue):
+        for task in tasks:
+            give_up_if_overdue()
+            results.append(solve_task(task, {**defaults, "progress": give_up_if_overdue}, share))
     return Done(results, time.perf_counter() - started)
 
 

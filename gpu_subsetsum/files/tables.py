@@ -82,7 +82,7 @@ def _item_rows(table: Table, column: int, reading: Reading) -> tuple[list[GridRo
     for row in table.rows:
         if len(row.cells) > table.width and any(cell != "" for cell in row.cells[table.width :]):
             raise InputError(
-                f"line {row.line}: {len(row.cells)} cells, but the table has {table.width} columns; "
+                f"line {row.line}: {len(row.cells)} cells in a table of {table.width} columns; "
                 "put quotation marks around a cell that holds the delimiter"
             )
         total = _total_label(row, table) if reading.total_row != "keep" else None

@@ -22,6 +22,7 @@ Strategy = Callable[[Instance, Effort, Run], Indices | None]
 
 _SAMPLE = 512
 _STRATEGIES: tuple[Strategy, ...] = (
+    cores.smallest_few,
     cores.smallest_core,
     cores.scattered_core,
     cores.exchange,
@@ -106,7 +107,7 @@ def _search_with_copies(incumbent: Incumbent, weighings: list[Weighing], run: Ru
     for effort in map(Effort, itertools.count()):
         pools = [weighing.order[: effort.core // 2] for weighing in weighings]
         pools.append(scattered(len(values), effort.core, effort.round))
-        for pool, strategy in itertools.product(pools, (*_STRATEGIES[:3], cores.smallest_few)):
+        for pool, strategy in itertools.product(pools, _STRATEGIES[:-1]):
             goal = _goal(incumbent)
             items = holding(values[pool], goal.target)
             most = (1 << min(40, max(1, effort.core // len(pool)))) - 1
