@@ -58,6 +58,8 @@ def npy(array):
         gzip.compress(CLEAN.encode()),
         "Ledger 2024\n\n" + CLEAN,
         "Ledger,\nPrinted,today\n" + CLEAN,
+        "Ledger of March,2024\n" + CLEAN,
+        CLEAN.replace("7", "\uff17"),
         "# exported\n" + CLEAN,
         "sep=;\nName;Amount\nCafé;1.234,50\nb;-12,50\nc;7",
         "Name;Betrag (€)\nCafé;1 234,50 €\nb;\u221212,50\u00a0€\nc;7 EUR\n",
@@ -159,6 +161,7 @@ def test_what_is_ambiguous_names_the_option_that_settles_it(content, message, se
     "content, name, message",
     [
         ("", "a", "no numbers"),
+        ("Name,Amount\n", "a.csv", "no column holds amounts"),
         ("a;n\nx;1,5\ny;2.5\n", "a", "line 3.*decimal point.*line 2"),
         ("a,n\nx,$1\ny,€2\n", "a", "line 3.*one currency"),
         ("a,n\nx,1,234.50\ny,2\n", "a", "line 2: 3 cells"),
@@ -224,6 +227,7 @@ def test_other_formats():
         Fraction(text) for text in ("0.3", "1.234", "1e20")
     ]
     assert read("a,n\nЯ,1\n".encode("cp1251"), encoding="cp1251").labels == ["Я"]
+    assert "--encoding" in read("a,n\nЯ,1\n".encode("cp1251")).notes[0]
 
 
 def test_columns_for_labels_and_counts_and_lines_past_a_quoted_break():

@@ -83,7 +83,7 @@ def read_answer(path: str) -> dict[str, Any]:
     """The fields of a saved answer. From a CSV file they come as text."""
     data = source.read_bytes(path)
     try:
-        text = source.decoded(source.unpacked(data), None)
+        text, _ = source.decoded(source.unpacked(data), None)
         saved = _from_csv(text) if text.startswith("index,") else parse_json(text)
         if not isinstance(saved, dict) or not {"indices", "total"} <= set(saved):
             raise InputError("it is not a saved answer: indices and total are missing")

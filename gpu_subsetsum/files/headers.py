@@ -11,11 +11,12 @@ from gpu_subsetsum.files.numerals import Cell
 from gpu_subsetsum.files.spelling import is_number
 
 _SAMPLE_ROWS = 200
+_TITLE_ROWS = 20
 _AMOUNT_NAME = re.compile(
     r"(amount|value|price|cost|size|weight|duration|seconds|bytes|total|betrag|montant|importe)s?"
     r"( *[(\[].*)?"
 )
-_LABEL_NAME = re.compile(r"name|label|description|item|invoice|file|test|reference")
+_LABEL_NAMES = ("label", "name", "invoice", "file", "test", "item", "description", "reference")
 _BOOKKEEPING_NAME = re.compile(
     r"(.*[ _-])?(id|no|nr|num|number|#|index|row|line|code|sku|zip|date|year|month)\.?"
     r"|invoice|order|ref|reference|qty|quantity|count|stock|"
@@ -84,7 +85,7 @@ class Table:
 
     def label_column(self, taken: set[int | None]) -> int | None:
         free = [column for column in range(self.width) if column not in taken]
-        named = [column for column in free if _LABEL_NAME.fullmatch(self.key(column))]
+        named = [column for name in _LABEL_NAMES for column in free if self.key(column) == name]
         texts = [c for c in free if c not in self.numeric_columns and cell_at(self.rows[0], c)]
         numbered = [column for column in free if self.key(column).endswith(("id", "no", "number"))]
         return next(iter(named + texts + numbered), None)
@@ -92,32 +93,39 @@ class Table:
 
 def find_table(rows: list[GridRow], reading: Reading) -> Table:
     """Rows above the header are titles. No row below it is ever passed over."""
-    wanted = {
-        _key(name) for name in (reading.column, reading.label_column, reading.count_column) if name
-    }
-    wanted = {name for name in wanted if not name.isdigit() or int(name[:9]) > len(rows[-1].cells)}
-    for at, row in enumerate(rows[:_SAMPLE_ROWS]):
-        if wanted & set(map(_key, row.cells)):
-            return Table(row, rows[at + 1 :])
     numeric = _numeric_columns(rows)
+    if (at := _named_header(rows, numeric, reading)) is not None:
+        return Table(rows[at], rows[at + 1 :])
     widest = max(_filled(row) for row in rows[-_SAMPLE_ROWS:])
     first = next((at for at, row in enumerate(rows) if _is_data(row, numeric, widest)), len(rows))
     if not first:
         return Table(None, rows)
     fullest = max(map(_filled, rows[:first]))
     candidates = [at for at in range(first) if _filled(rows[at]) == fullest]
-    named = [
-        at for at in candidates if any(_AMOUNT_NAME.fullmatch(_key(c)) for c in rows[at].cells)
-    ]
     after_gap = [at for at in candidates if at and rows[at].line > rows[at - 1].line + 1]
-    at = (named or after_gap[-1:] or candidates)[0]
+    at = (after_gap[-1:] or candidates)[0]
     names = [_key(cell_at(rows[at], column)) for column in numeric]
-    labelled = any(_LABEL_NAME.fullmatch(_key(cell)) for cell in rows[at].cells)
+    labelled = any(_key(cell) in _LABEL_NAMES for cell in rows[at].cells)
     if names and not labelled and all(not name or _BROKEN_NUMBER.fullmatch(name) for name in names):
         # A title over a table without a header, or a first row with a bad amount.
-        is_title = fullest == 1 and len(rows[at].cells) == 1 < widest
+        is_title = len(rows[at].cells) == 1 < widest
         return Table(None, rows[first if is_title else at :])
     return Table(rows[at], rows[at + 1 :])
+
+
+def _named_header(rows: list[GridRow], numeric: list[int], reading: Reading) -> int | None:
+    """The first row with a name that was asked for, or with an amount's name over numbers."""
+    asked = (reading.column, reading.label_column, reading.count_column)
+    # A small number is a position; a greater one may be a name, such as a year.
+    wanted = {_key(name) for name in asked if name} - set(map(str, range(1000)))
+    for at, row in enumerate(rows[:_SAMPLE_ROWS]):
+        if wanted & set(map(_key, row.cells)):
+            return at
+    for at, row in enumerate(rows[:_TITLE_ROWS]):
+        names = [_key(cell_at(row, column)) for column in numeric]
+        if any(_AMOUNT_NAME.fullmatch(name) and name != "total" for name in names):
+            return at
+    return None
 
 
 def _filled(row: GridRow) -> int:
@@ -127,7 +135,7 @@ def _filled(row: GridRow) -> int:
 def _is_data(row: GridRow, numeric: list[int], widest: int) -> bool:
     numbers = [cell for column in numeric if is_numeric(cell := cell_at(row, column))]
     years = all(re.fullmatch("(19|20)[0-9]{2}", str(cell)) for cell in numbers)
-    if years and any(_LABEL_NAME.fullmatch(_key(cell)) for cell in row.cells):
+    if years and any(_key(cell) in _LABEL_NAMES for cell in row.cells):
         return False  # A header such as: name, 2023, 2024.
     return bool(numbers) and (len(row.cells) > 1 or widest == 1 or not years)
 

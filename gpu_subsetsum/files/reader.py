@@ -31,10 +31,15 @@ def parse_instance(data: bytes, name: str, reading: Reading, needs_target: bool)
 
 
 def _parse(data: bytes, suffix: str, reading: Reading, needs_target: bool) -> InstanceFile:
-    # Readers load on demand, to keep a small job's start short.
     kind = reading.format or _binary_format(data)
-    text = "" if kind in ("xlsx", "npy") else source.decoded(data, reading.encoding)
-    kind = kind or _text_format(text, suffix, reading, needs_target)
+    text, notes = ("", []) if kind in ("xlsx", "npy") else source.decoded(data, reading.encoding)
+    instance = _read(kind or _text_format(text, suffix, reading, needs_target), data, text, reading)
+    instance.notes += notes
+    return instance
+
+
+def _read(kind: str, data: bytes, text: str, reading: Reading) -> InstanceFile:
+    # Readers load on demand, to keep a small job's start short.
     if kind in ("csv", "xlsx"):
         from gpu_subsetsum.files import grids, tables
 
@@ -84,7 +89,7 @@ def _looks_like_a_table(text: str, named_so: bool) -> bool:
     lines = [line for _, line in lists.content_lines(lists.without_comments(text[:8192]))]
     lines = lines[:-1] if len(text) > 8192 else lines
     if len(lines) < 2:
-        return False
+        return bool(lines) and not re.search(r"\d", lines[0])  # A header and nothing else.
     if named_so:
         return not all(map(is_number, lines))
     words = [[line] if is_number(line) else lists.words_of(line) or [""] for line in lines]

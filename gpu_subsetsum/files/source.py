@@ -60,8 +60,9 @@ def encoding_of(data: bytes) -> str | None:
     return None
 
 
-def decoded(data: bytes, encoding: str | None) -> str:
-    """Text with plain line feeds. What is not Unicode is taken for the Western code page."""
+def decoded(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
+    """Text with plain line feeds, and a note if its encoding had to be assumed."""
+    notes = []
     known = encoding or encoding_of(data)
     try:
         text = data.decode(str(known or "utf-8"))
@@ -72,8 +73,9 @@ def decoded(data: bytes, encoding: str | None) -> str:
             start = getattr(error, "start", 0)
             raise InputError(f"byte {start} is not valid {known}; try --encoding") from None
         text = data.decode("cp1252", errors="replace")
+        notes.append("the text is not UTF-8, so it was read as cp1252; --encoding names another")
     if "\0" in text:
         raise InputError("it is not text, nor an .xlsx or .npy file")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text.lstrip("\ufeff").removesuffix("\x1a")
+    return text.lstrip("\ufeff").removesuffix("\x1a"), notes

@@ -12,6 +12,7 @@ MAX_DIGITS = 4000
 _PLAINER = str.maketrans(
     dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\uff0d", "-")
     | dict.fromkeys("\u00a0\u2007\u2009\u202f\u2019", " ")
+    | {chr(ord(plain) + 0xFEE0): plain for plain in "0123456789.,()+"}  # Full-width forms.
     | dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff", "")
 )
 _CODES = "USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|CNY|INR|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN|ZAR|KRW|SGD|HKD"

@@ -61,7 +61,10 @@ _DECODER = json.JSONDecoder(parse_float=Decimal, object_pairs_hook=_without_repe
 
 def require_known_version(fields: Mapping[str, Any], latest: int) -> None:
     if (version := fields.get("format_version", 1)) not in range(1, latest + 1):
-        raise InputError(f"format_version {quoted(version)} is unknown; upgrade gpu-subsetsum")
+        raise InputError(
+            f"format_version must be a number up to {latest}, not {quoted(version)}; "
+            "a later one needs an upgrade of gpu-subsetsum"
+        )
 
 
 def json_value(value: object, name: str) -> Number:

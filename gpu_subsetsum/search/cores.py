@@ -129,8 +129,13 @@ def _extremes(keys: Integers, count: int) -> Indices:
 def _balanced(goal: Instance, core: Indices, effort: Effort, run: Run) -> Indices | None:
     """Leave the core about half its own sum to make, where its sums are densest."""
     rest = complement(core, len(goal.values))
-    room = max(0, goal.target - exact_sum(goal.values[core]) // 2)
-    return _completed(goal, rest[fill(goal.values[rest], room)], core, effort, run)
+    half = exact_sum(goal.values[core]) // 2
+    room = max(0, goal.target - half)
+    fixed = rest[fill(goal.values[rest], room)]
+    if room - total_of(goal.values, fixed) > half // 2:  # The small items went first.
+        rest = rest[np.argsort(-goal.values[rest])]
+        fixed = rest[fill(goal.values[rest], room)]
+    return _completed(goal, fixed, core, effort, run)
 
 
 def _completed(
