@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gpu_subsetsum.backends import rows
+from gpu_subsetsum.backends import costs, rows
 from gpu_subsetsum.backends.cpu import CpuBackend
 from gpu_subsetsum.bundles import bundle_small, pair_equal, split_counts
 from gpu_subsetsum.limits import Run
@@ -52,7 +52,7 @@ def test_sumset_trees(sumset_path, items, size, cap, budget):
     cap, budget = sum(items) * cap // 100, sum(items) * budget**2 // 200
     positions = np.array_split(np.arange(len(items)), -(-len(items) // size))
     leaves = [leaf(array(items)[own], own, 1, cap) for own in positions]
-    assert_approximates(tree(leaves, budget, cap), items, all_sums(items), budget, cap)
+    assert_approximates(tree(leaves, budget, cap, costs.CPU), items, all_sums(items), budget, cap)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -91,7 +91,9 @@ def test_factor_trees(sumset_path, seed, depth, levels, cap):
     rounded = np.zeros(11, np.int64)
     rounded[group.members] = group.rounded
     cap, budget = int(rounded.sum()) * cap // 100, 0 if levels == 2 else 400
-    root = tree(factor_tree(group, np.arange(11), levels, 4, cap), budget, cap)
+    root = tree(
+        factor_tree(group, np.arange(11), levels, 4, cap, costs.CPU), budget, cap, costs.CPU
+    )
     assert_approximates(root, rounded.tolist(), all_sums(rounded.tolist()), budget, cap)
 
 

@@ -4,11 +4,11 @@ from gpu_subsetsum.backends.protocol import Costs
 from gpu_subsetsum.integers import Integers
 
 CPU = Costs(
-    cached_word=0.35e-9,
-    word=0.9e-9,
+    cached_word=0.6e-9,
+    word=1.5e-9,
     cache_words=1 << 17,
-    fft_cell=25e-9,
-    bucket=4e-9,
+    fft_cell=55e-9,
+    bucket=5e-9,
     node=40e-6,
     fft_bytes=17,
     shifts_sets=True,
@@ -26,8 +26,8 @@ CUDA = Costs(
     shifts_sets=False,
 )
 
-INTERVAL_STEP = 5e-9  # One interval read by a pass of the sweep.
-PAIR_SUM = 35e-9  # One sum through meet in the middle.
+INTERVAL_STEP = 7e-9  # One interval read by a pass of the sweep.
+PAIR_SUM = 40e-9  # One sum through meet in the middle.
 RESIDUE_STEP = 3e-9  # One residue through one shortest-path pass.
 BIG_INTEGER_BIT = 60e-12  # One bit through a shift-or on Python integers.
 ITEM_PASS = 4e-9  # One item through a few NumPy calls.

@@ -28,6 +28,12 @@ def _view(arena: Words, row: Row) -> Words:
     return arena[row.offset : row.stop]
 
 
+def _trim(arena: Words, targets: list[Row]) -> None:
+    """Clear the bits past each row's last cell."""
+    offsets, cells = np.array(targets).T
+    arena[offsets + (cells - 1) // 64] &= ~np.uint64(0) >> (-cells % 64).astype(np.uint64)
+
+
 class CpuBackend:
     name = "cpu"
 
@@ -70,8 +76,7 @@ class CpuBackend:
                     shift_or.add_items(*call)
             else:
                 self.run.in_parallel(lambda call: shift_or.add_items(*call), calls)
-        for job in jobs:
-            rows.trim(_view(arena, job.target), job.target.cells)
+        _trim(arena, [job.target for job in jobs])
         self.run.counts["bitset_words"] += work
 
     def regrid(self, arena: Words, jobs: Sequence[RegridJob]) -> list[int]:
@@ -97,15 +102,15 @@ class CpuBackend:
         return excess
 
     def add_sets(self, arena: Words, jobs: Sequence[SumsetJob]) -> None:
-        dense = [job for job in jobs if not self._add_by_shifts(arena, job)]
+        may_shift = self.costs.shifts_sets
+        dense = [job for job in jobs if not (may_shift and self._add_by_shifts(arena, job))]
         if dense:
             from gpu_subsetsum.backends import cpu_fft  # SciPy loads only when it is needed.
 
             for length, batch in by_length(dense).items():
                 cpu_fft.convolve(arena, batch, length, self.run)
                 self.run.counts["fft_cells"] += length * len(batch)
-        for job in jobs:
-            rows.trim(_view(arena, job.target), job.target.cells)
+        _trim(arena, [job.target for job in jobs])
 
     def _add_by_shifts(self, arena: Words, job: SumsetJob) -> bool:
         """Shift one row by each member of the other, if that is cheaper than an FFT."""

@@ -29,7 +29,8 @@ def convolve(arena: Words, jobs: Sequence[SumsetJob], length: int, run: Run) -> 
 
 def _convolve_batch(arena: Words, jobs: Sequence[SumsetJob], length: int) -> int:
     rows = [job.left for job in jobs] + [job.right for job in jobs] + [job.target for job in jobs]
-    starts, stops = np.array([row.offset for row in rows]), np.array([row.stop for row in rows])
+    starts = np.array([row.offset for row in rows])
+    stops = starts + (np.array([row.cells for row in rows]) + 63) // 64
     count = len(jobs)
     operands = np.empty((2 * count, length))
     signals.unpack(arena, starts, stops, operands)

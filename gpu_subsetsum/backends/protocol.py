@@ -7,6 +7,7 @@ leaves the bits past a row's last cell zero, and can safely be repeated.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -86,7 +87,7 @@ class Costs:
         return words * (self.cached_word if row_words <= self.cache_words else self.word)
 
     def prefers_shifts(self, members: int, words: int, length: int) -> bool:
-        return self.shifts_sets and self.shift_or(members * words, words) < length * self.fft_cell
+        return self.shift_or(members * words, words) < length * self.fft_cell
 
 
 class Backend(Protocol):
@@ -113,6 +114,7 @@ class Backend(Protocol):
     def add_sets(self, arena: Arena, jobs: Sequence[SumsetJob]) -> None: ...
 
 
+@lru_cache(maxsize=4096)
 def fft_length(cells: int) -> int:
     """A padded length: a multiple of 64, and 8, 9, 10, 12 or 15 times a power of two.
 

@@ -73,12 +73,6 @@ def fill_range(row: Words, start: int, stop: int) -> None:
     _mark(row, edges)
 
 
-def trim(row: Words, cells: int) -> None:
-    """Clear the bits past the last cell."""
-    if cells % 64:
-        row[-1] &= np.uint64((1 << cells % 64) - 1)
-
-
 def calls_for(shifts: Indices, words: int) -> Iterator[Indices]:
     """Cut a list of shifts into pieces that are each one short kernel call."""
     size = max(1, WORDS_PER_CALL // words)
@@ -99,7 +93,7 @@ def item_sums(items: Indices, cells: int, run: Run) -> Words:
         run.check()
         add_items(row, piece, top)
         top = min(cells, top + sum(piece.tolist()))
-    trim(row, cells)
+    row[-1] &= ~np.uint64(0) >> np.uint64(-cells % 64)
     return row
 
 

@@ -30,7 +30,8 @@ def plan_bounded(values: Indices, budget: int, cap: int, backend: Backend, run: 
         count = len(group.values)
         sparse = plan_sparse(ascending[count:], budget // 2, cap, backend, run)
         rest = Relabel(sparse.root, lambda labels: labels + count, 0)
-        planned = Planned(tree([dense.root, rest], budget // 4, cap), dense.counts + sparse.counts)
+        both = tree([dense.root, rest], budget // 4, cap, backend.costs)
+        planned = Planned(both, dense.counts + sparse.counts)
     root = Relabel(planned.root, lambda labels: bundles.items_of(order[labels]), loss)
     return Planned(root, planned.counts)
 

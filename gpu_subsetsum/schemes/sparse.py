@@ -109,7 +109,7 @@ def plan_shape(
     tree_budget = budget * shape.tree_sixteenths // 16
     losses = allowed_losses(values, budget - tree_budget, cap + budget)
     factors = factor_tuples(shape.least_factor, int(run.options.smoothness))
-    rounded = values.copy()
+    costs, rounded = backend.costs, values.copy()
     sets: list[Node] = []
     counts: Counter[str] = Counter()
     for members in size_classes(values, shape.octaves):
@@ -121,7 +121,7 @@ def plan_shape(
                 values[members], losses[members], factors, leftover, backend
             )
         for group in groups:
-            sets += factor_tree(group, members, shape.exact_levels, shape.leaf_items, cap)
+            sets += factor_tree(group, members, shape.exact_levels, shape.leaf_items, cap, costs)
             rounded[members[group.members]] = group.rounded
         if len(plain := members[plain]):
             unit = int(losses[plain[0]]) + 1
@@ -133,7 +133,7 @@ def plan_shape(
             plain_items=len(plain),
         )
     loss = gathered_loss(values, rounded, budget - tree_budget, cap + budget)
-    return Planned(Relabel(tree(sets, budget - loss, cap), np.asarray, loss), counts)
+    return Planned(Relabel(tree(sets, budget - loss, cap, costs), np.asarray, loss), counts)
 
 
 def size_classes(ascending: Indices, octaves: int) -> list[Indices]:

@@ -9,6 +9,7 @@ import math
 
 import numpy as np
 
+from gpu_subsetsum.backends.protocol import Costs
 from gpu_subsetsum.integers import Indices
 from gpu_subsetsum.smooth.rounding import SmoothGroup
 from gpu_subsetsum.sumset.nodes import Node
@@ -16,7 +17,7 @@ from gpu_subsetsum.sumset.trees import leaf, tree
 
 
 def factor_tree(
-    group: SmoothGroup, labels: Indices, exact_levels: int, leaf_items: int, cap: int
+    group: SmoothGroup, labels: Indices, exact_levels: int, leaf_items: int, cap: int, costs: Costs
 ) -> list[Node]:
     """Exact sets whose sumset is that of the rounded group."""
     branches: dict[tuple[int, ...], list[Node]] = {}
@@ -30,7 +31,7 @@ def factor_tree(
         parents: dict[tuple[int, ...], list[Node]] = {}
         for factors, sets in branches.items():
             parents.setdefault(factors[:-1], []).extend(sets)
-        branches = {factors: [tree(sets, 0, cap)] for factors, sets in parents.items()}
+        branches = {factors: [tree(sets, 0, cap, costs)] for factors, sets in parents.items()}
     return [node for sets in branches.values() for node in sets]
 
 

@@ -84,6 +84,19 @@ class OnHost(Node):
         raise NotImplementedError
 
 
+class Zero(OnHost):
+    """The sums of no items."""
+
+    def __init__(self, unit: int) -> None:
+        super().__init__(unit, 1, (), 1)
+
+    def compute(self, reader: Reader) -> Words:
+        return np.ones(1, np.uint64)
+
+    def recover(self, cell: int, reader: Reader) -> Indices:
+        return no_indices()
+
+
 class Choice(OnHost):
     """At most one of some items, each rounded down to a cell."""
 
@@ -207,7 +220,3 @@ class Relabel(Node):
 
     def recover(self, cell: int, reader: Reader) -> Indices:
         return self.items_of(self.source.recover(cell, reader))
-
-
-def only_zero(unit: int = 1) -> Node:
-    return Choice(no_indices(), no_indices(), unit)

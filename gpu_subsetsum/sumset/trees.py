@@ -6,8 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gpu_subsetsum.backends.protocol import Costs
 from gpu_subsetsum.integers import Indices
-from gpu_subsetsum.sumset.nodes import Extend, Merge, Node, Regrid, only_zero
+from gpu_subsetsum.sumset.nodes import Extend, Merge, Node, Regrid, Zero
 
 _CHECKPOINTS = 8  # Rows kept in a leaf, so that its oracle only redoes a part of it.
 _LEAST_BLOCK = 10
@@ -15,9 +16,12 @@ _LEAST_BLOCK = 10
 
 def leaf(items: Indices, labels: Indices, unit: int, cap: int) -> Node:
     """The exact subset sums of items given in cells of `unit`, by shift-or."""
+    return _extended(Zero(unit), items, labels, cap)
+
+
+def _extended(node: Node, items: Indices, labels: Indices, cap: int) -> Node:
     order = np.argsort(items, kind="stable")  # Small items first keep the row short for longest.
-    order = order[items[order] <= cap // unit]
-    node = only_zero(unit)
+    order = order[items[order] <= cap // node.unit]
     size = max(_LEAST_BLOCK, -(-len(order) // _CHECKPOINTS))
     for start in range(0, len(order), size):
         block = order[start : start + size]
@@ -25,11 +29,26 @@ def leaf(items: Indices, labels: Indices, unit: int, cap: int) -> Node:
     return node
 
 
+def _joined(left: Node, right: Node, cap: int, costs: Costs) -> Node:
+    """A sumset. If one side is just some items, offering them to the other may be cheaper."""
+    merge, blocks, base = Merge(left, right, cap), [], left
+    while isinstance(base, Extend):
+        blocks.append(base)
+        base = base.source
+    if not (blocks and isinstance(base, Zero) and costs.shifts_sets):
+        return merge
+    items = np.concatenate([block.items for block in blocks])
+    labels = np.concatenate([block.labels for block in blocks])
+    if costs.shift_or(len(items) * merge.words, merge.words) > merge.seconds(costs):
+        return merge
+    return _extended(right, items, labels, cap)
+
+
 def on_grid(node: Node, step: int) -> Node:
     return node if node.unit == step else Regrid(node, step)
 
 
-def tree(sets: Sequence[Node], budget: int, cap: int) -> Node:
+def tree(sets: Sequence[Node], budget: int, cap: int, costs: Costs) -> Node:
     """The sumset of `sets`, with at most `budget` added to their errors.
 
     Sets are joined shortest first. The steps of the grids are nested, so the error is at most the
@@ -37,7 +56,7 @@ def tree(sets: Sequence[Node], budget: int, cap: int) -> Node:
     best step goes with the square root of the span.
     """
     if len(sets) < 2:
-        return sets[0] if sets else only_zero()
+        return sets[0] if sets else Zero(1)
     heap = [(node.span, number) for number, node in enumerate(sets)]
     heapq.heapify(heap)
     pairs: list[tuple[int, int]] = []
@@ -50,7 +69,7 @@ def tree(sets: Sequence[Node], budget: int, cap: int) -> Node:
     nodes = list(sets)
     for (left, right), step in zip(pairs, _nested_steps(spans, budget), strict=True):
         step = max(step, math.gcd(nodes[left].unit, nodes[right].unit))
-        nodes.append(Merge(on_grid(nodes[left], step), on_grid(nodes[right], step), cap))
+        nodes.append(_joined(on_grid(nodes[left], step), on_grid(nodes[right], step), cap, costs))
     return nodes[-1]
 
 

@@ -10,7 +10,7 @@ from gpu_subsetsum.backends.cpu import CpuBackend
 from gpu_subsetsum.batch.pools import worker_environment
 from gpu_subsetsum.cli import main
 from gpu_subsetsum.limits import Run
-from gpu_subsetsum.sumset.nodes import Extend, Merge, Regrid, only_zero
+from gpu_subsetsum.sumset.nodes import Extend, Merge, Regrid, Zero
 from gpu_subsetsum.sumset.plan import Plan, Rows
 from tests.cuda import stand_in
 from tests.cuda.stand_in import Device
@@ -27,8 +27,8 @@ def fresh_device(monkeypatch):
 def level_of(pairs):
     """So many like merges of regridded leaves, under a root that needs no work."""
     items = [np.array([900 + k % 7, 950, 1000]) for k in range(2 * pairs)]
-    leaves = [Regrid(Extend(only_zero(), own, np.arange(3), 10**6), 3) for own in items]
-    root = only_zero()
+    leaves = [Regrid(Extend(Zero(1), own, np.arange(3), 10**6), 3) for own in items]
+    root = Zero(1)
     root.children = tuple(Merge(*leaves[2 * k : 2 * k + 2], 10**6) for k in range(pairs))
     return root
 

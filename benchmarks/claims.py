@@ -1,0 +1,176 @@
+"""The paper's claims: how the schemes grow with 1/eps and with n, and what smoothness buys."""
+
+import itertools
+import math
+import tracemalloc
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from benchmarks.cases import Case
+from benchmarks.measure import clocked, isolated, peak_mib, warm_seconds
+from benchmarks.model import NOT_MEASURED, Findings, Row, Scale
+from gpu_subsetsum import Solution
+from gpu_subsetsum.backends.choice import cuda_problem
+
+TITLE = "Smooth schemes against 1/eps"
+
+
+class Series(NamedTuple):
+    """Instances that are hard at each eps, from 10^-coarsest over three decades."""
+
+    case_at: Callable[[float], Case]
+    coarsest: float
+    paper_slope: float
+    goal: float
+
+
+def _root(eps: float) -> int:
+    return max(2, round(1 / math.sqrt(eps)))
+
+
+SERIES = {
+    "Partition, n = 100": Series(
+        lambda eps: Case.of("lattice-split", 100, eps=eps), 3.5, 1.25, 1.5
+    ),
+    "Partition, n = eps^-1/2": Series(
+        lambda eps: Case.of("lattice-split", _root(eps), eps=eps), 3.5, 1.25, 1.5
+    ),
+    "Subset Sum, n = 10^4": Series(lambda eps: Case.of("lattice", 10**4, eps=eps), 3, 1.5, 1.75),
+    "Subset Sum, n = 1/eps": Series(
+        lambda eps: Case.of("lattice", round(1 / eps), eps=eps, picks=_root(eps) // 3),
+        2.5,
+        1.5,
+        1.75,
+    ),
+    "Unbounded, n = 10^4": Series(
+        lambda eps: Case.of("unbounded-lattice", 10**4, eps=eps), 3.5, 1.0, 1.25
+    ),
+}
+
+
+def _smooth(case: Case, backend: str = "cpu", **options: Any) -> tuple[float, Solution]:
+    seconds, solution = clocked(
+        lambda: case.solve(**{"overshoot": True, **options}, method="smooth", backend=backend)
+    )
+    return seconds, case.verified(solution)
+
+
+def _work(solution: Solution) -> int:
+    return sum(solution.stats[name] for name in ("fft_cells", "bitset_words", "interval_steps"))
+
+
+def run(scale: Scale, findings: Findings) -> None:
+    _smooth(Case.of("lattice", 3000, eps=1e-4))  # Load the compiled code.
+    _against_eps(scale, findings)
+    _against_n(scale, findings)
+    _smoothness(scale, findings)
+    _large(scale, findings)
+
+
+def _against_eps(scale: Scale, findings: Findings) -> None:
+    from benchmarks.peers import plain_sweep_counted
+
+    plain_sweep_counted(Case.of("lattice", 10, eps=0.1))
+    points: list[Row] = []
+    slopes: list[Row] = []
+    for name, series in SERIES.items():
+        own: list[Row] = []
+        for decades in scale.pick([-0.5, 0.0], [0.0, 0.75, 1.5], [0.0, 1.0, 2.0, 3.0]):
+            case = series.case_at(float(f"{10 ** -(series.coarsest + decades):.2g}"))
+            seconds, solution = _smooth(case)
+            classical, (_, steps) = clocked(lambda: plain_sweep_counted(case))  # noqa: B023
+            own.append(
+                {
+                    "series": name,
+                    "1/eps": 1 / case.eps,
+                    "seconds": seconds,
+                    "work": float(_work(solution)),
+                    "classical seconds": classical,
+                    "classical work": float(steps),
+                    "cuda seconds": NOT_MEASURED if cuda_problem() else _smooth(case, "cuda")[0],
+                }
+            )
+        fitted = {
+            f"{column} slope": _slope(own, column)
+            for column in ("work", "seconds", "classical work")
+        }
+        slopes.append({"series": name, "paper": series.paper_slope, **fitted})
+        findings.target(f"slope of work: {name}", fitted["work slope"], at_most=series.goal)
+        points += own
+    method = (
+        "One run each, with overshoot. Work is FFT cells plus bitset words plus interval steps. "
+        "The classical scheme is the plain sweep, whose slope is 2 when n grows as 1/eps."
+    )
+    findings.table(TITLE, method, points)
+    findings.table("Fitted slopes", "Least squares on the logarithms of the table above.", slopes)
+
+
+def _slope(rows: list[Row], column: str) -> float:
+    x, y = (np.log([row[name] for row in rows]) for name in ("1/eps", column))
+    return float(np.polyfit(x, y, 1)[0])
+
+
+def _against_n(scale: Scale, findings: Findings) -> None:
+    table: list[Row] = []
+    for n in (10**power for power in range(*scale.pick((3, 5), (4, 7), (4, 8)))):
+        items = np.random.default_rng(n).integers(1, 2**36, n)
+        case = Case("partition", items, int(items.sum()) // 2, 1e-5, None)
+        row: Row = {"n": n}
+        for method in ("smooth", "auto"):
+            row[f"{method} s"] = warm_seconds(lambda: case.solve(method=method), repeats=3)[0]  # noqa: B023
+            tracemalloc.start()
+            solution = case.solve(method=method)
+            row[f"{method} MiB"] = tracemalloc.get_traced_memory()[1] / 2**20
+            tracemalloc.stop()
+            case.verified(solution)
+        table.append(row)
+    findings.table(
+        "Against n", "Partition of uniform items at eps 1e-5; memory as allocated.", table
+    )
+    for column in ("smooth s", "smooth MiB"):
+        growth = max(b[column] / a[column] for a, b in itertools.pairwise(table))
+        findings.target(f"ten times the items, {column}, worst", growth, at_most=12)
+
+
+def _smoothness(scale: Scale, findings: Findings) -> None:
+    eps = scale.pick(1e-3, 1e-4, 2e-6)
+    cases = {
+        "lattice-split": Case.of("lattice-split", 2 * _root(eps), eps=eps),
+        "lattice": Case.of("lattice", 10**4, eps=eps),
+    }
+    table: list[Row] = []
+    for name, case in cases.items():
+        for depth in (1, 2, 3):
+            seconds, solution = _smooth(case, smoothness=depth)
+            counts = {key: float(solution.stats[key]) for key in ("fft_cells", "bitset_words")}
+            table.append({"case": name, "d": depth, "seconds": seconds, **counts})
+    method = f"At eps {eps:g}. With d = 1 there are no shared factors, only a plain grid."
+    findings.table("What smoothness buys", method, table)
+
+
+def solve_large(case: Case, overshoot: bool) -> Row:
+    _smooth(Case.of("lattice", 3000, eps=1e-4))
+    seconds, solution = _smooth(case, overshoot=overshoot, memory_limit="8GiB")
+    stages = solution.stats["seconds"]
+    timed = {f"{stage} s": stages.get(stage, 0.0) for stage in ("rounding", "trees", "sweep")}
+    return {"seconds": seconds, **timed, "recover s": stages["recover"], "peak MiB": peak_mib()}
+
+
+def _large(scale: Scale, findings: Findings) -> None:
+    table: list[Row] = []
+    asked = (
+        ("split-1m", 1e-6, False),
+        ("unbounded-lattice", 1e-6, False),
+        ("lattice-5", 1e-5, True),
+    )
+    for name, eps, overshoot in asked[scale.pick(2, 2, 0) :]:
+        case = Case.named(name, scale)
+        case = Case(case.problem, case.items, case.target, max(eps, case.eps), case.optimum)
+        table.append({"case": name, **isolated(solve_large, case, overshoot)})
+    method = "At eps 1e-6, 1e-6, and 1e-5 with overshoot; each in a new process."
+    findings.table("Large cases by the smooth method", method, table)
+    findings.target("smooth, peak MiB", max(row["peak MiB"] for row in table), at_most=8192)
+    share = max(row["recover s"] / (row["rounding s"] + row["trees s"]) for row in table)
+    findings.target("recovering over building, worst", share, at_most=0.25)

@@ -1,0 +1,61 @@
+"""What a benchmark is given, and what it reports."""
+
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+Choice = TypeVar("Choice")
+Row = dict[str, Any]
+
+SCALES = ("smoke", "quick", "full")
+NOT_MEASURED = "not measured"
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Targets are set for the full scale; the smaller ones show a trend, or just that it runs."""
+
+    name: str
+
+    def pick(self, smoke: Choice, quick: Choice, full: Choice) -> Choice:
+        return (smoke, quick, full)[SCALES.index(self.name)]
+
+    @property
+    def seeds(self) -> range:
+        return range(self.pick(1, 1, 3))
+
+    @property
+    def limit(self) -> float:
+        """Seconds that a peer may take."""
+        return self.pick(0.5, 1.0, 10.0)
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    method: str
+    rows: list[Row]
+
+
+@dataclass(frozen=True)
+class Target:
+    name: str
+    measured: float
+    at_most: float | None = None
+    at_least: float | None = None
+
+    @property
+    def met(self) -> bool:
+        below = self.at_most is None or self.measured <= self.at_most
+        return below and (self.at_least is None or self.measured >= self.at_least)
+
+
+@dataclass
+class Findings:
+    tables: list[Table] = field(default_factory=list)
+    targets: list[Target] = field(default_factory=list)
+
+    def table(self, title: str, method: str, rows: list[Row]) -> None:
+        self.tables.append(Table(title, method, rows))
+
+    def target(self, name: str, measured: float, **goal: float) -> None:
+        self.targets.append(Target(name, float(measured), **goal))

@@ -1,0 +1,127 @@
+"""The default method against the peers."""
+
+import math
+import statistics
+from typing import NamedTuple
+
+import numpy as np
+
+from benchmarks.cases import EASY, STANDARD, Case
+from benchmarks.measure import clocked, isolated, peak_mib, warm_seconds
+from benchmarks.model import NOT_MEASURED, Findings, Row, Scale
+from gpu_subsetsum.backends.choice import cuda_problem
+
+TITLE = "Against the peers"
+_GAP_CASES = ("lattice-5", "lattice-6", "needle", "unbounded-band", "unbounded-lattice")
+_LOADING_SECONDS = 2.0  # A peer's imports and warm-up, which are not timed.
+
+
+class Timing(NamedTuple):
+    first: float
+    warm: float
+    peak: float
+    over_sort: float
+
+
+def time_engine(case: Case, backend: str) -> Timing:
+    first, solution = clocked(lambda: case.solve(backend=backend))
+    solutions = [solution]
+    warm, sort = warm_seconds(
+        lambda: solutions.append(case.solve(backend=backend)), lambda: np.sort(case.items)
+    )
+    peak = peak_mib()
+    for solution in solutions:
+        case.verified(solution)
+    return Timing(first, warm, peak, warm / sort)
+
+
+def _attempt(name: str, case: Case, limit: float) -> float | str:
+    from benchmarks.peers import attempt
+
+    return attempt(name, case, limit)
+
+
+def time_peer(name: str, cases: list[Case], limit: float) -> float | str:
+    """The median over seeds. A peer that fails on the first seed is not tried on the others."""
+    times: list[float] = []
+    for case in cases:
+        try:
+            outcome = isolated(_attempt, name, case, limit, limit=limit + _LOADING_SECONDS)
+        except TimeoutError:
+            outcome = "timeout"
+        except (MemoryError, ChildProcessError):
+            outcome = "crashed"
+        except ImportError:
+            outcome = "not installed"
+        if isinstance(outcome, str) and not times:
+            return outcome
+        times.append(limit if isinstance(outcome, str) else outcome)
+    return statistics.median(times)
+
+
+def run(scale: Scale, findings: Findings) -> None:
+    from benchmarks.peers import PEERS, plain_sweep
+
+    plain_sweep(Case.named("tiny", scale), 0)  # Compile it once, for all processes.
+    few = ["split-60", "lattice-4", "unbounded-band", "exact-invoices", "tiny"]
+    names = scale.pick(few[1:3], ["uniform-1m", *few], [*STANDARD, *EASY])
+    own: dict[str, Row] = {}
+    rivals: dict[str, Row] = {}
+    for name in names:
+        cases = [Case.named(name, scale, seed) for seed in scale.seeds]
+        own[name] = _engine_row(name, cases)
+        rivals[name] = {"case": name, "this engine": own[name]["warm s"]}
+        rivals[name] |= {peer: time_peer(peer, cases, scale.limit) for peer in PEERS}
+    findings.table(
+        "The default method",
+        f"Medians over {len(scale.seeds)} seeds, each in a new process; the peak is the greatest.",
+        list(own.values()),
+    )
+    findings.table(
+        TITLE,
+        f"Seconds to an answer proved within eps, with a limit of {scale.limit:g} s. The bitset "
+        "and the plain sweep give the value only. KK is Karmarkar-Karp.",
+        list(rivals.values()),
+    )
+    _judge(own, rivals, scale.limit, findings)
+
+
+def _engine_row(name: str, cases: list[Case]) -> Row:
+    timings = [isolated(time_engine, case, "cpu") for case in cases]
+    first, warm, _, over_sort = map(statistics.median, zip(*timings, strict=True))
+    on_gpu = [] if cuda_problem() else [isolated(time_engine, case, "cuda").warm for case in cases]
+    return {
+        "case": name,
+        "n": len(cases[0].items),
+        "eps": f"{cases[0].eps:g}",
+        "first s": first,
+        "warm s": warm,
+        "times numpy.sort": over_sort if len(cases[0].items) >= 10**6 else "",
+        "peak MiB": max(timing.peak for timing in timings),
+        "cuda warm s": statistics.median(on_gpu) if on_gpu else NOT_MEASURED,
+    }
+
+
+def _judge(own: dict[str, Row], rivals: dict[str, Row], limit: float, findings: Findings) -> None:
+    def lead(names: list[str], *peers: str) -> float:
+        ratios = (
+            (limit if isinstance(rivals[name][peer], str) else rivals[name][peer])
+            / own[name]["warm s"]
+            for name in names
+            for peer in peers
+        )
+        return float(min(ratios, default=math.nan))
+
+    standard = [name for name in own if name in STANDARD]
+    for name in standard:
+        if own[name]["times numpy.sort"]:
+            findings.target(f"{name} over numpy.sort", own[name]["times numpy.sort"], at_most=3)
+    if gaps := [name for name in standard if name in _GAP_CASES]:
+        findings.target(
+            "lead on the plain sweep, gap cases", lead(gaps, "plain sweep"), at_least=10
+        )
+    findings.target("lead on the plain sweep, least", lead(standard, "plain sweep"), at_least=1)
+    best_of = lead(standard, "CP-SAT", "HiGHS", "bitset")
+    findings.target("lead on CP-SAT, HiGHS and the bitset, least", best_of, at_least=10)
+    peak = max(own[name]["peak MiB"] for name in standard)
+    findings.target("peak MiB, greatest", peak, at_most=1024)
