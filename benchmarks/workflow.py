@@ -1,6 +1,7 @@
 """The work around the solver: starting up, reading numbers, and batches."""
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -26,7 +27,10 @@ with open(sys.argv[1]) as lines, open(sys.argv[2], "w") as output:
 
 
 def _python(*arguments: object) -> None:
-    subprocess.run([sys.executable, *map(str, arguments)], check=True, capture_output=True)
+    caching = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}  # As an installed package has it.
+    subprocess.run(
+        [sys.executable, *map(str, arguments)], env=caching, check=True, capture_output=True
+    )
 
 
 def run(scale: Scale, findings: Findings) -> None:

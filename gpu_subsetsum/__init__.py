@@ -3,6 +3,7 @@
 The names in `__all__` are the public interface. Every module below is internal.
 """
 
+import importlib
 from typing import TYPE_CHECKING, Any
 
 from gpu_subsetsum.errors import (
@@ -16,11 +17,11 @@ from gpu_subsetsum.errors import (
 from gpu_subsetsum.options import Progress
 from gpu_subsetsum.solution import Partition, Solution
 from gpu_subsetsum.solve import partition, subset_sum, unbounded_subset_sum
-from gpu_subsetsum.sums import SubsetSums, subset_sums
 from gpu_subsetsum.version import __version__
 
 if TYPE_CHECKING:
     from gpu_subsetsum.batch.run import solve_many
+    from gpu_subsetsum.sums import SubsetSums, subset_sums
 
 __all__ = [
     "BackendError",
@@ -41,11 +42,15 @@ __all__ = [
     "unbounded_subset_sum",
 ]
 
+# These load on first use, so that a single solve starts without them.
+_LOADED_LATE = {"solve_many": "batch.run", "subset_sums": "sums", "SubsetSums": "sums"}
+
 
 def __getattr__(name: str) -> Any:
-    """Batches load on first use, so that a single solve starts without them."""
-    if name != "solve_many":
+    if name not in _LOADED_LATE:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from gpu_subsetsum.batch.run import solve_many
+    return getattr(importlib.import_module(f"{__name__}.{_LOADED_LATE[name]}"), name)
 
-    return solve_many
+
+def __dir__() -> list[str]:
+    return __all__

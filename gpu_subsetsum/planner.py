@@ -7,8 +7,7 @@ from gpu_subsetsum.instance import Answer, Incumbent, Instance, Sense
 from gpu_subsetsum.integers import WORD_LIMIT, exact_sum, fitting_prefix
 from gpu_subsetsum.limits import Run, TimeIsUp, log
 from gpu_subsetsum.narrowing import Solver, solve_narrowed
-from gpu_subsetsum.race import Entrant, Steps, race, run_alone
-from gpu_subsetsum.schemes.method import smooth
+from gpu_subsetsum.race import Entrant, Step, Steps, race, run_alone
 from gpu_subsetsum.search import bitset, halves
 from gpu_subsetsum.search.certificate import search
 from gpu_subsetsum.search.closure import closure
@@ -49,7 +48,7 @@ def _settle_by(method: str, incumbent: Incumbent, run: Run, solve: Solver) -> No
         return
     if not solve_narrowed(incumbent, run, solve) and method == "smooth":
         with run.stage("smooth"):
-            run_alone(smooth(incumbent, run), incumbent, run)
+            run_alone(_smooth(incumbent, run), incumbent, run)
         if not incumbent.settled:
             log.info("the best cell lies on the edge of the target, so the sweep decides")
     if not incumbent.settled:
@@ -61,6 +60,16 @@ def _offer_prefix(incumbent: Incumbent) -> None:
     values = incumbent.instance.values
     if not incumbent.instance.unbounded:
         incumbent.offer(np.arange(fitting_prefix(values, incumbent.bound - 1)[0] + 1))
+
+
+def _smooth(incumbent: Incumbent, run: Run) -> Steps:
+    """Most races end before the trees' first turn, and never load them."""
+    yield Step(
+        costs.tree_planning_seconds(incumbent.instance.values, incumbent.slack, incumbent.cap)
+    )
+    from gpu_subsetsum.schemes.method import smooth
+
+    yield from smooth(incumbent, run)
 
 
 def _sweep_for(incumbent: Incumbent, run: Run) -> Steps:
@@ -111,7 +120,7 @@ def _general_methods(incumbent: Incumbent, run: Run) -> list[Entrant]:
     entrants = [
         Entrant("search", search(incumbent, run), 0.35, head_start),
         Entrant("sweep", _sweep_for(incumbent, run), 0.25),
-        Entrant("smooth", smooth(incumbent, run), 0.25),
+        Entrant("smooth", _smooth(incumbent, run), 0.25),
     ]
     if not incumbent.instance.unbounded:
         entrants.append(Entrant("relaxation", closure(incumbent, run), 0.1))

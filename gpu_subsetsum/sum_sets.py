@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpu_subsetsum.backends import rows
+from gpu_subsetsum.backends import costs, rows
 from gpu_subsetsum.integers import (
     WORD_LIMIT,
     Indices,
@@ -17,7 +17,7 @@ from gpu_subsetsum.integers import (
     ranks_within,
 )
 from gpu_subsetsum.limits import OutOfReach, Run, log
-from gpu_subsetsum.schemes.method import Scheme, planning_step, prepare
+from gpu_subsetsum.schemes.method import Scheme, prepare
 from gpu_subsetsum.search.sweep import forecast, undominated, useful_first
 from gpu_subsetsum.search.trail import Trail
 
@@ -59,7 +59,7 @@ def _cheapest(values: Integers, slack: int, cap: int, run: Run) -> SumSet:
         return _by_trees(prepare(values, slack, cap, False, run), slack, cap, run)
     bundles, margin = undominated(values, slack, cap), slack + 1
     trail = Trail(slack, cap + margin, run)
-    plan_after = planning_step(values, slack, cap).seconds
+    plan_after = costs.tree_planning_seconds(values, slack, cap)
     may_plan = run.options.method == "auto"
     scheme, spent, previous = None, 0.0, 0
     for number, index in enumerate(useful_first(bundles.values, trail, cap)):

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from gpu_subsetsum import InfeasibleError, InputError, partition, subset_sum, unbounded_subset_sum
 from gpu_subsetsum.amounts import read_amounts
+from gpu_subsetsum.decimals import float_digits
 
 
 def test_everyday_questions():
@@ -58,12 +59,19 @@ def test_floats_are_read_as_they_print(floats):
     assert read == [Fraction(repr(number)) for number in floats]
 
 
-@given(st.lists(st.integers(-(10**14), 10**14), min_size=1, max_size=5), st.integers(0, 17))
-def test_short_decimals_are_read_without_printing(digits, places):
-    floats = [float(Decimal(digit).scaleb(-places)) for digit in digits]
-    amounts = read_amounts(floats)
-    read = [Fraction(int(value), amounts.denominator) for value in amounts.values]
-    assert read == [Fraction(digit, 10**places) for digit in digits]
+def test_many_floats_are_read_as_they_print_without_printing():
+    rng = np.random.default_rng(0)
+    arbitrary = rng.lognormal(0, 12, 60_000) * rng.choice([-1, 1], 60_000)
+    rounded = [float(f"{x:.{k}g}") for k in (1, 4, 14, 15, 16) for x in arbitrary[:6000]]
+    edges = np.concatenate((10.0 ** np.arange(-9, 19), 2.0 ** np.arange(-25, 60), [0.0]))
+    ties = rng.integers(2**48, 2**53, 6000) / 2.0 ** rng.integers(1, 9, 6000)
+    neighbours = np.nextafter(edges, np.inf), np.nextafter(edges[:-1], 0)
+    floats = np.concatenate((arbitrary, rounded, edges, *neighbours, ties))
+    for number, digits, places in zip(
+        *(a.tolist() for a in (floats, *float_digits(floats))), strict=True
+    ):
+        assert Decimal(digits).scaleb(-places) == Decimal(repr(number))
+    assert read_amounts([0.25, 3.0, 1.1] * 99).places == 2
 
 
 def test_many_arbitrary_floats():

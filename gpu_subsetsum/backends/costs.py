@@ -1,7 +1,7 @@
 """The planner's cost constants, in seconds. `python -m benchmarks kernels` measures them."""
 
 from gpu_subsetsum.backends.protocol import Costs
-from gpu_subsetsum.integers import Integers
+from gpu_subsetsum.integers import Integers, as_float
 
 CPU = Costs(
     cached_word=0.6e-9,
@@ -38,3 +38,8 @@ WIDE_FACTOR = 30  # Python integers against int64.
 
 def width_factor(values: Integers) -> int:
     return WIDE_FACTOR if values.dtype == object else 1
+
+
+def tree_planning_seconds(values: Integers, slack: int, cap: int) -> float:
+    """To load the kernels, sort the items, look for a dense group and choose a shape."""
+    return 0.05 + 3 * len(values) * ITEM_SORT + min(1.0, as_float(cap // (slack + 1)) * 2e-8)

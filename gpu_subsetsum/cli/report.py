@@ -1,13 +1,16 @@
 """Answers in words."""
 
 from bisect import bisect_left
+from typing import TYPE_CHECKING
 
 from gpu_subsetsum.amounts import Number, distance, exact_add
 from gpu_subsetsum.cli.terminal import inert
 from gpu_subsetsum.files.model import InstanceFile
 from gpu_subsetsum.integers import Indices, Integers
 from gpu_subsetsum.solution import Partition, Solution, number_text
-from gpu_subsetsum.sums import SubsetSums
+
+if TYPE_CHECKING:
+    from gpu_subsetsum.sums import SubsetSums
 
 SHOWN_ROWS = 20
 _LABEL_WIDTH = 40
@@ -87,7 +90,7 @@ def _shortened(label: str) -> str:
     return label if len(label) <= _LABEL_WIDTH else label[: _LABEL_WIDTH - 3] + "..."
 
 
-def describe_sums(sums: SubsetSums, target: Number | None) -> str:
+def describe_sums(sums: "SubsetSums", target: Number | None) -> str:
     values = sums.values
 
     def listed(part: Integers) -> str:

@@ -14,7 +14,6 @@ from gpu_subsetsum.files.model import InstanceFile, quoted
 from gpu_subsetsum.files.numerals import read_number
 from gpu_subsetsum.files.reader import read_instance
 from gpu_subsetsum.request import merged, options_of, reading_of, solve_request, unknown_fields
-from gpu_subsetsum.sums import all_sums
 
 SUMS_EPS = 1e-4
 
@@ -123,6 +122,7 @@ def sums(
     """
     from gpu_subsetsum.files.answers import write_sums
     from gpu_subsetsum.files.plot import plot_sums, require_matplotlib
+    from gpu_subsetsum.sums import all_sums
 
     options = options_of(merged({"eps": SUMS_EPS}, given))
     _refuse_to_overwrite(file, output)

@@ -4,7 +4,7 @@ import csv
 import io
 import json
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gpu_subsetsum.errors import InputError
 from gpu_subsetsum.files import source
@@ -18,7 +18,9 @@ from gpu_subsetsum.solution import (
     json_number,
     number_text,
 )
-from gpu_subsetsum.sums import SubsetSums
+
+if TYPE_CHECKING:
+    from gpu_subsetsum.sums import SubsetSums
 
 _SUMMARY_COLUMNS = (
     *("problem", "mode", "target", "eps", "overshoot"),
@@ -52,7 +54,7 @@ def write_answer(path: Path, solution: Solution, instance: InstanceFile) -> None
     return _write_text(path, text.getvalue())
 
 
-def write_sums(path: Path, sums: SubsetSums) -> None:
+def write_sums(path: Path, sums: "SubsetSums") -> None:
     if path.suffix.lower() == ".json":
         return _write_text(path, sums.to_json() + "\n")
     ending = f",{number_text(sums.error)},{RESULT_FORMAT_VERSION}\r\n"

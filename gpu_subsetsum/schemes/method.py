@@ -9,7 +9,7 @@ import numpy as np
 from gpu_subsetsum.backends import choice, rows
 from gpu_subsetsum.backends.protocol import Backend
 from gpu_subsetsum.instance import Incumbent, Sense
-from gpu_subsetsum.integers import WORD_LIMIT, Integers, as_float, complement
+from gpu_subsetsum.integers import WORD_LIMIT, Integers, complement
 from gpu_subsetsum.limits import OutOfReach, Run, log
 from gpu_subsetsum.race import Step, Steps
 from gpu_subsetsum.schemes.bounded import plan_bounded
@@ -18,7 +18,6 @@ from gpu_subsetsum.schemes.unbounded import plan_unbounded, recover_counts
 from gpu_subsetsum.sumset.nodes import Node
 from gpu_subsetsum.sumset.plan import Plan, Rows
 
-_PLANNING_SECONDS = 0.05
 _MAX_CELLS = 1 << 46  # No memory holds such a row; the arithmetic of planning stays far from 2^63.
 
 
@@ -82,17 +81,9 @@ def _refusal(
     return OutOfReach(reason, 2 * budget)
 
 
-def planning_step(values: Integers, slack: int, cap: int) -> Step:
-    """What a race must have spent before a tree is worth planning."""
-    return Step(
-        _PLANNING_SECONDS + len(values) * 3e-7 + min(1.0, as_float(cap // (slack + 1)) * 2e-8)
-    )
-
-
 def smooth(incumbent: Incumbent, run: Run) -> Steps:
     """Settles the incumbent unless the only good cell lies on the edge of the target."""
     instance = incumbent.instance
-    yield planning_step(instance.values, incumbent.slack, incumbent.cap)
     # Without overshoot, a quarter of the slack is kept for stepping back to a safe cell.
     budget = incumbent.slack - (0 if instance.overshoot else incumbent.slack // 4)
     scheme = prepare(instance.values, budget, incumbent.cap, instance.unbounded, run)
