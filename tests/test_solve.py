@@ -146,6 +146,22 @@ def test_larger_inputs_against_a_bitset(method, sumset_path, seed):
     assert_contract(solution, items, target, sums, **options)
 
 
+@pytest.mark.parametrize("seed", range(30))
+def test_larger_unbounded_inputs_against_a_table(method, seed):
+    rng = random.Random(seed)
+    step, noise = rng.choice([(1, 0), (50, 1), (97, 0), (300, 9)])
+    items = [rng.randint(20, 90) * step + rng.randint(0, noise) for _ in range(rng.choice([6, 40]))]
+    target = rng.randint(100, 700) * step + rng.randint(0, step)
+    reachable, mask = 1, (2 << target + max(items)) - 1
+    for item in items:
+        for _ in range(40):
+            reachable |= reachable << item & mask
+    sums = {total for total, bit in enumerate(bin(reachable)[:1:-1]) if bit == "1"}
+    options = {"eps": rng.choice([0, 1e-4, 1e-3]), "mode": rng.choice(["at_most", "at_least"])}
+    solution = unbounded_subset_sum(items, target, method=method, **options)
+    assert_contract(solution, items, target, sums, **options)
+
+
 @given(items=item_lists(max_size=14, largest=2**90), data=st.data())
 def test_small_inputs_are_optimal_at_any_tolerance(items, data):
     target = max(0, data.draw(targets_for(items)))

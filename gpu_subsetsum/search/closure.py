@@ -39,7 +39,9 @@ def closure(incumbent: Incumbent, run: Run) -> Steps:
     end = sums.conclude(incumbent, complete=not len(leasts))
     if solves and end is not None:
         with run.stage("recover"):
-            incumbent.offer(*unwind_counts(values, end, sums.meet_each, run))
+            offered = np.flatnonzero(values < (leasts[0] if len(leasts) else cap))
+            indices, counts = unwind_counts(values[offered], end, sums.meet_each, run)
+            incumbent.offer(offered[indices], counts)
 
 
 def _chains(ordered: Integers, slack: int) -> tuple[Integers, Integers]:
@@ -67,7 +69,8 @@ def unwind_counts(
 ) -> tuple[Indices, Integers]:
     """Take items out of a reachable `end` for as long as what is left stays reachable.
 
-    An item that cannot be taken out once never can again, so each is settled by one bisection.
+    What is reachable must stay so when any of the values is added. Then an item that cannot be
+    taken out once never can again, and each is settled by one bisection.
     """
     candidates = np.flatnonzero(values <= end)
     values = holding(values, end)
