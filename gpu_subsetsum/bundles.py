@@ -53,7 +53,7 @@ def pair_equal(values: Integers, cap: int) -> Bundles:
     The bundles come out ascending.
     """
     values = holding(values, cap)
-    order = np.argsort(values, kind="stable")
+    order = np.argsort(values)
     ordered = values[order]
     ordered = ordered[: np.searchsorted(ordered, cap, "right")]
     kept_values, kept_ids, pairings = [values[:0]], [no_indices()], []

@@ -17,7 +17,8 @@ from gpu_subsetsum.search.sweep import sweep
 
 NEGLIGIBLE_SECONDS = 0.005  # An exact answer this cheap is given whatever the tolerance.
 _AT_ONCE_SECONDS = 0.0004  # An exact method this cheap is not worth racing.
-_POLISH_SECONDS = 0.005
+_POLISH_SECONDS = 0.005  # Spent on turning a near miss into an exact hit,
+_POLISH_GAP = 1 << 20  # if so short a search has a fair chance.
 
 
 def settle(instance: Instance, run: Run, solve: Solver) -> Answer:
@@ -93,7 +94,7 @@ def _settle_cheaply(incumbent: Incumbent, run: Run, solve: Solver) -> None:
         rivals = [] if seconds <= _AT_ONCE_SECONDS else _general_methods(incumbent, run)
         race([*(entrant for _, entrant in exact), *rivals], incumbent, run)
     log.info("%s settled it", incumbent.method)
-    if incumbent.gap > 0 and len(incumbent.instance.values) <= 10_000:
+    if 0 < incumbent.gap < _POLISH_GAP and len(incumbent.instance.values) <= 10_000:
         incumbent.slack = 0
         with run.stage("search"):
             run_alone(search(incumbent, run), incumbent, run, _POLISH_SECONDS)
@@ -116,10 +117,10 @@ def _general_methods(incumbent: Incumbent, run: Run) -> list[Entrant]:
     """The shares add up to less than one, so the race costs under twice its leader."""
     values = incumbent.instance.values
     # The search goes first for about as long as any other method would spend sorting the items.
-    head_start = 0.004 + 5 * len(values) * costs.ITEM_SORT * costs.width_factor(values)
+    head_start = 0.002 + 2 * len(values) * costs.ITEM_SORT * costs.width_factor(values)
     entrants = [
-        Entrant("search", search(incumbent, run), 0.35, head_start),
-        Entrant("sweep", _sweep_for(incumbent, run), 0.25),
+        Entrant("search", search(incumbent, run), 0.3, head_start),
+        Entrant("sweep", _sweep_for(incumbent, run), 0.3),
         Entrant("smooth", _smooth(incumbent, run), 0.25),
     ]
     if not incumbent.instance.unbounded:

@@ -38,14 +38,15 @@ _FFT_BYTES = 96  # A signal, two spectra, and cuFFT's workspace of up to 8 times
 _CACHED_PLANS = 4
 _WORDS_PER_WAIT = 1 << 31
 
+# Small levels make small grids. A filter around each launch would not be safe among threads.
+warnings.filterwarnings("ignore", "(?s).*Grid size .* under-?utilization")
+
 
 def launch(kernel: Any, elements: int, *arguments: Any) -> None:
     """Run a grid-stride kernel. A device refuses an empty grid, so no work means no launch."""
     if elements:
         blocks = min(MAX_BLOCKS, -(-elements // BLOCK_THREADS))
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "(?s).*Grid size")  # Small levels are expected.
-            kernel[blocks, BLOCK_THREADS](*arguments)
+        kernel[blocks, BLOCK_THREADS](*arguments)
 
 
 def _table(rows: Sequence[Any] | Indices) -> Any:

@@ -17,7 +17,7 @@ from gpu_subsetsum.sumset.trees import on_grid, tree
 def plan_bounded(values: Indices, budget: int, cap: int, backend: Backend, run: Run) -> Planned:
     """A set whose error is at most `budget`, the loss from bundling small items included."""
     bundles, loss = bundle_small(values, budget // 16)
-    order = np.argsort(bundles.values, kind="stable")
+    order = np.argsort(bundles.values)
     order = order[bundles.values[order] <= cap + loss]
     ascending, budget = bundles.values[order], budget - loss
     group = find_dense_group(ascending, budget // 8, cap, run)

@@ -68,15 +68,15 @@ def _attempt(strategy: Strategy, incumbent: Incumbent, effort: Effort, run: Run)
 def _tighten_by_weights(incumbent: Incumbent, weighings: list[Weighing]) -> Steps:
     values = incumbent.instance.values
     step = Step(15 * costs.ARRAY_CALL + len(values) * costs.ITEM_SORT * costs.width_factor(values))
-    yield step
+    yield Step(step.seconds / 4)
     for weights in candidate_weights(values):
+        yield step
         if weighing := weigh(incumbent, weights):
             weighings.insert(0, weighing)
             if incumbent.sense * weighing.bound < incumbent.sense * incumbent.bound:
                 log.info("rounding the items to whole weights tightens the bound")
             incumbent.tighten(weighing.bound)
             _offer_leaders(weighing, incumbent)
-        yield step
 
 
 def _offer_leaders(weighing: Weighing, incumbent: Incumbent) -> None:

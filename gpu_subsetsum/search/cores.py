@@ -44,7 +44,7 @@ class Effort:
         return (
             halves_seconds(min(count, self.free), goal.target >= WORD_LIMIT)
             + min(count, self.core) * differencing.ITEM_SECONDS
-            + count * 4 * costs.ITEM_PASS * costs.width_factor(goal.values)
+            + count * costs.ITEM_PASSES * costs.width_factor(goal.values)
             + 10 * costs.ARRAY_CALL
         )
 

@@ -67,7 +67,7 @@ def undominated(values: Integers, slack: int, cap: int) -> Bundles:
     smallest and the k largest do for all (Kellerer, Mansini, Pferschy and Speranza).
     """
     values = holding(values, cap)
-    order = np.argsort(values, kind="stable")
+    order = np.argsort(values)
     ordered = values[order]
     sizes = run_sizes(ordered // (slack + 1))
     rank = ranks_within(sizes)

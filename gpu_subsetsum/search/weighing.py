@@ -24,7 +24,7 @@ from gpu_subsetsum.integers import (
     scattered,
 )
 
-_SAMPLE = 1 << 14
+_SAMPLE = 1 << 13
 _MAX_STEPS = 3
 _SCALE_JUMP = 3.0  # A gap this many times the next smaller one may be a step between clusters.
 
@@ -40,11 +40,18 @@ class Weighing:
 
 
 def candidate_weights(values: Integers) -> Iterator[Integers]:
-    yield np.ones(len(values), np.int64)
+    """The most promising first. Counting seldom helps unless the items are alike, or few."""
     sizes = approximate(values)
-    for step in _approximate_divisors(np.sort(sizes[scattered(len(sizes), _SAMPLE)])):
-        if sizes.max() < step * 2**40:
+    sample, largest = np.sort(sizes[scattered(len(sizes), _SAMPLE)]), sizes.max()
+    counting = np.ones(len(values), np.int64)
+    alike = sample[-1 - len(sample) // 10] < 2 * sample[len(sample) // 10]
+    if alike:
+        yield counting
+    for step in _approximate_divisors(sample):
+        if largest < step * 2**40 and largest > 1.5 * step:
             yield np.rint(sizes / step).astype(np.int64)
+    if not alike and len(values) < _SAMPLE:
+        yield counting
 
 
 def _approximate_divisors(ordered: np.ndarray) -> Iterator[float]:
@@ -70,7 +77,7 @@ def weigh(incumbent: Incumbent, weights: Integers) -> Weighing | None:
     unbounded = incumbent.instance.unbounded
     if unbounded and not weights.all():
         return None
-    order = np.argsort(int(sense) * weights / approximate(values), kind="stable")
+    order = np.argsort(int(sense) * weights / approximate(values))
     most_weight = _relaxed(weights, values, incumbent.bound, order[::-1], sense, unbounded)
     limit = sense * math.floor(sense * most_weight)
     weighty = order[weights[order] > 0]

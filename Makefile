@@ -1,0 +1,34 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint check-cuda bench bench-quick bench-smoke
+
+demo: $(VENV)/.has-base
+	$(BIN)/gpu-subsetsum solve examples/invoices.csv --target 9077.63
+	@echo
+	$(BIN)/gpu-subsetsum generate lattice --n 100000 --picks 300 | $(BIN)/gpu-subsetsum solve -
+
+test: $(VENV)/.has-dev
+	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --quiet
+
+lint: $(VENV)/.has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+check-cuda: $(VENV)/.has-dev
+	$(BIN)/python -m tests.cuda.compile_check
+
+bench: $(VENV)/.has-bench
+	$(BIN)/python -m benchmarks --scale full
+
+bench-quick bench-smoke: bench-%: $(VENV)/.has-bench
+	$(BIN)/python -m benchmarks --scale $*
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.has-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".$(if $(filter base,$*),,[$*])"
+	@touch $@
