@@ -109,19 +109,21 @@ def _exact_methods(incumbent: Incumbent, run: Run) -> list[tuple[float, Entrant]
         found.append((residues_seconds(incumbent), "residues", residues))
     elif len(instance.values) <= halves.MAX_ITEMS:
         wide = exact_sum(instance.values) >= WORD_LIMIT
-        found.append((halves.halves_seconds(len(instance.values), wide), "halves", halves.halves))
-    return [(seconds, Entrant(name, start(incumbent, run), 0.05)) for seconds, name, start in found]
+        if not wide or len(instance.values) <= halves.MAX_WIDE_ITEMS:
+            seconds = halves.halves_seconds(len(instance.values), wide)
+            found.append((seconds, "halves", halves.halves))
+    return [(seconds, Entrant(name, start(incumbent, run), 0.15)) for seconds, name, start in found]
 
 
 def _general_methods(incumbent: Incumbent, run: Run) -> list[Entrant]:
-    """The shares add up to less than one, so the race costs under twice its leader."""
+    """The shares of all but the leader add up to about one, so a race costs twice its leader."""
     values = incumbent.instance.values
     # The search goes first for about as long as any other method would spend sorting the items.
     head_start = 0.002 + 2 * len(values) * costs.ITEM_SORT * costs.width_factor(values)
     entrants = [
         Entrant("search", search(incumbent, run), 0.3, head_start),
         Entrant("sweep", _sweep_for(incumbent, run), 0.3),
-        Entrant("smooth", _smooth(incumbent, run), 0.25),
+        Entrant("smooth", _smooth(incumbent, run), 0.2),
     ]
     if not incumbent.instance.unbounded:
         entrants.append(Entrant("relaxation", closure(incumbent, run), 0.1))

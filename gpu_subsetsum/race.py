@@ -13,7 +13,7 @@ from gpu_subsetsum.instance import Incumbent
 from gpu_subsetsum.limits import OutOfReach, Run, log
 
 PATIENCE_SECONDS = 3.0  # Work granted to luck when no method is sure to finish.
-_ENDLESS_SECONDS = 3600.0  # An exact method that needs longer counts as one that cannot finish.
+_ENDLESS_SECONDS = 1800.0  # An exact method that needs longer counts as one that cannot finish.
 
 
 class Step(NamedTuple):
@@ -75,7 +75,7 @@ def race(entrants: list[Entrant], incumbent: Incumbent, run: Run) -> None:
     if not incumbent.settled:
         cause = f" ({refusals[-1]})" if refusals else ""
         raise OutOfReach(
-            f"no method can prove an answer this close in the memory and time at hand{cause}",
+            f"no method can prove an answer this close in reasonable time and memory{cause}",
             incumbent.gap,
         )
 

@@ -91,7 +91,7 @@ def test_filling_leaves_no_item_that_fits(items, percent):
 def test_any_weights_give_a_true_bound(incumbent, data):
     values, sense = incumbent.instance.values, incumbent.sense
     drawn = np.array([1] + [data.draw(st.integers(0, 9)) for _ in values[1:]])
-    for weights in [drawn, *candidate_weights(values)]:
+    for weights in [drawn, *candidate_weights(values, 0)]:
         if weighing := weigh(incumbent, weights):
             assert sense * weighing.bound >= sense * optimum_of(incumbent.instance)
 
@@ -99,7 +99,7 @@ def test_any_weights_give_a_true_bound(incumbent, data):
 def test_weights_count_items_and_find_steps():
     def bounds(items, target):
         incumbent = Incumbent(Instance(array(items), target))
-        return [weigh(incumbent, w).bound for w in candidate_weights(incumbent.instance.values)]
+        return [weigh(incumbent, w).bound for w in candidate_weights(array(items), 0)]
 
     assert bounds([100, 101, 102, 103, 104], 299)[0] == 207
     prices = [dollars * 1000 + dollars % 3 for dollars in range(5, 60)]

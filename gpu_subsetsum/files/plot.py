@@ -47,7 +47,7 @@ def plot_sums(sums: SubsetSums, target: Number | None, path: Path) -> None:
             line = axes.axvline(float(Fraction(target) / scale), color=_RED, linestyle="--")
         line.set_label(label)
     if gaps.get_legend_handles_labels()[0]:
-        gaps.legend(loc="upper center", ncols=2, frameon=False)
+        figure.legend(loc="outside lower center", ncols=2, frameon=False)
     try:
         figure.savefig(path)
     except (OSError, ValueError) as failure:
@@ -64,6 +64,6 @@ def _draw_gaps(axes: Any, values: np.ndarray, firsts: np.ndarray, error: float) 
         return
     floor = min(positive.min(), error or np.inf) / 2
     axes.stairs(widths[:-1], values[firsts], baseline=floor, fill=True, color=_ORANGE)
-    axes.set(yscale="log", ylim=(floor, positive.max() * (positive.max() / floor) ** 0.2))
+    axes.set(yscale="log", ylim=(floor, positive.max() * 2))
     if error:
         axes.axhline(2 * error, color="grey", linestyle=":", label="wider gaps are certain")

@@ -69,7 +69,7 @@ def _tighten_by_weights(incumbent: Incumbent, weighings: list[Weighing]) -> Step
     values = incumbent.instance.values
     step = Step(15 * costs.ARRAY_CALL + len(values) * costs.ITEM_SORT * costs.width_factor(values))
     yield Step(step.seconds / 4)
-    for weights in candidate_weights(values):
+    for weights in candidate_weights(values, incumbent.slack):
         yield step
         if weighing := weigh(incumbent, weights):
             weighings.insert(0, weighing)

@@ -4,8 +4,8 @@ The two halves' sums are never stored whole. They are made from four quarter lis
 values at a time, so that each slice is sorted and matched in the cache.
 """
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -25,58 +25,92 @@ from gpu_subsetsum.integers import (
 from gpu_subsetsum.limits import OutOfReach, Run
 from gpu_subsetsum.race import Step, Steps
 
-MAX_ITEMS = 76
+Find = TypeVar("Find")
+
+MAX_ITEMS, MAX_WIDE_ITEMS = 76, 60  # Past these one slice could not be stopped in time.
 SLICE_SUMS = 1 << 17
 _DIRECT_ITEMS = 14  # So few are listed outright.
 
 
+def _pair_seconds(wide: bool) -> float:
+    return costs.PAIR_SUM * (costs.WIDE_FACTOR if wide else 1)
+
+
+def _slice_sums(quarter_sums: int, wide: bool) -> int:
+    """Enough to repay finding the slice's edges, which takes a pass over a quarter list."""
+    return max(SLICE_SUMS // (costs.WIDE_FACTOR if wide else 1), 8 * quarter_sums)
+
+
 def halves_seconds(count: int, wide: bool) -> float:
-    pair_sum = costs.PAIR_SUM * (costs.WIDE_FACTOR if wide else 1)
     calls = 5 if count <= _DIRECT_ITEMS else 25
-    return float(calls * costs.ARRAY_CALL + 2 ** (min(count, 600) / 2 + 1) * pair_sum)
+    return float(calls * costs.ARRAY_CALL + 2 ** (count / 2 + 1) * _pair_seconds(wide))
 
 
 def halves(incumbent: Incumbent, run: Run) -> Steps:
     values = incumbent.instance.values
     wide = exact_sum(values) >= WORD_LIMIT
-    size = max(SLICE_SUMS, 8 * 2 ** (len(values) / 4)) * (200 if wide else 48)
+    slice_sums = _slice_sums(2 ** -(-len(values) // 4), wide)
+    size = slice_sums * (200 if wide else 48)
     if len(values) > 2 * _DIRECT_ITEMS and not run.fits(size):
         raise OutOfReach(run.shortage("meet in the middle", size))
     seconds = halves_seconds(len(values), wide)
-    yield Step(seconds, seconds)
+    step = min(seconds, slice_sums * _pair_seconds(wide))
+    yield Step(step, seconds)
     goal = Instance(values, incumbent.bound, incumbent.sense, incumbent.slack)
-    if (subset := closest_subset(goal, run)) is not None:
-        incumbent.offer(subset)
+    for subset in _better_subsets(goal, run):
+        if subset is not None:
+            incumbent.offer(subset)
+        seconds = max(step, seconds - step)
+        yield Step(step, seconds)
     if not incumbent.settled:  # The search stops early only at a sum that settles it.
         incumbent.tighten(incumbent.total)
 
 
 def closest_subset(goal: Instance, run: Run) -> Indices | None:
     """The best subset, or any within the slack of the target. None if no subset is valid."""
-    values = holding(goal.values, max(exact_sum(goal.values), abs(goal.target)))
-    if len(values) <= _DIRECT_ITEMS:
-        shortfalls = int(goal.sense) * (goal.target - sums_by_mask(values))
-        valid = np.flatnonzero(shortfalls >= 0)
-        return bits_of(int(valid[shortfalls[valid].argmin()])) if len(valid) else None
-    quarters = [np.arange(first, len(values), 4) for first in (0, 2, 1, 3)]
-    masks = closest_of_four([sums_by_mask(values[quarter]) for quarter in quarters], goal, run)
-    if masks is None:
-        return None
-    return np.concatenate([q[bits_of(mask)] for q, mask in zip(quarters, masks, strict=True)])
+    return _last(_better_subsets(goal, run))
 
 
 def closest_of_four(lists: Sequence[Integers], goal: Instance, run: Run) -> list[int] | None:
     """A position in each list, such that the four entries sum as close to the target as can be."""
+    return _last(_better_positions(lists, goal, run))
+
+
+def _last(finds: Iterator[Find | None]) -> Find | None:
+    return next(reversed([find for find in finds if find is not None]), None)
+
+
+def _better_subsets(goal: Instance, run: Run) -> Iterator[Indices | None]:
+    """After each slice, a better subset than before, or None."""
+    values = holding(goal.values, max(exact_sum(goal.values), abs(goal.target)))
+    if len(values) <= _DIRECT_ITEMS:
+        shortfalls = int(goal.sense) * (goal.target - sums_by_mask(values))
+        if len(valid := np.flatnonzero(shortfalls >= 0)):
+            yield bits_of(int(valid[shortfalls[valid].argmin()]))
+        return
+    quarters = [np.arange(first, len(values), 4) for first in (0, 2, 1, 3)]
+    for masks in _better_positions([sums_by_mask(values[own]) for own in quarters], goal, run):
+        parts = [own[bits_of(mask)] for own, mask in zip(quarters, masks or (), strict=False)]
+        yield np.concatenate(parts) if masks else None
+
+
+def _better_positions(
+    lists: Sequence[Integers], goal: Instance, run: Run
+) -> Iterator[list[int] | None]:
     sign = int(goal.sense)
     reach = max(abs(goal.target), sum(int(entries.max()) for entries in lists))
     signed = [sign * holding(entries, reach) for entries in lists]
     ordered = [_distinct(entries) for entries in signed]
     left, right = _Pairs(*ordered[:2]), _Pairs(*ordered[2:])
-    best = _best_match(left, right, sign * goal.target, goal.slack, run)
-    if best is None:
-        return None
-    parts = (*left.split(best[0]), *right.split(best[1]))
-    return [int((entries == part).argmax()) for entries, part in zip(signed, parts, strict=True)]
+    best: tuple[int, int] | None = None
+    for match in _slice_matches(left, right, sign * goal.target, run):
+        if match is None or (best and sum(match) <= sum(best)):
+            yield None
+            continue
+        best, parts = match, (*left.split(match[0]), *right.split(match[1]))
+        yield [int((own == part).argmax()) for own, part in zip(signed, parts, strict=True)]
+        if sign * goal.target - sum(best) <= goal.slack:
+            return
 
 
 def _distinct(entries: Integers) -> Integers:
@@ -126,19 +160,18 @@ class _Edge(NamedTuple):
     rights: Indices
 
 
-def _best_match(
-    left: _Pairs, right: _Pairs, target: int, slack: int, run: Run
-) -> tuple[int, int] | None:
+def _slice_matches(
+    left: _Pairs, right: _Pairs, target: int, run: Run
+) -> Iterator[tuple[int, int] | None]:
     """Bisect the range of left sums into slices, the fullest first: a hit is likeliest there."""
-    limit = max(SLICE_SUMS // costs.width_factor(left.outer), 8 * len(left.outer))
-    best: tuple[int, int] | None = None
+    limit = _slice_sums(len(left.outer), left.outer.dtype == object)
 
     def edge(value: int) -> _Edge:
         return _Edge(value, left.cut(value), right.cut(target - value - 1))
 
     slices = [(edge(left.least - 1), edge(min(left.most, target - right.least)))]
     fullest = (left.least + left.most - right.least - right.most + 2 * target) // 4
-    while slices and (best is None or target - sum(best) > slack):
+    while slices:
         run.check()
         low, high = slices.pop()
         lefts, rights = int((high.lefts - low.lefts).sum()), int((low.rights - high.rights).sum())
@@ -157,8 +190,7 @@ def _best_match(
             sums = left.between(low.lefts, high.lefts)
             partners = right.between(high.rights, low.rights)
             matches += _closest_pair(sums, partners, high.value, target)
-        best = max([*matches, best] if best else matches, key=sum, default=None)
-    return best
+        yield max(matches, key=sum, default=None)
 
 
 def _closest_pair(

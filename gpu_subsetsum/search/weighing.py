@@ -39,16 +39,18 @@ class Weighing:
     bound: int
 
 
-def candidate_weights(values: Integers) -> Iterator[Integers]:
+def candidate_weights(values: Integers, slack: int) -> Iterator[Integers]:
     """The most promising first. Counting seldom helps unless the items are alike, or few."""
     sizes = approximate(values)
     sample, largest = np.sort(sizes[scattered(len(sizes), _SAMPLE)]), sizes.max()
+    finest = largest * max(2.0**-40, min(slack, top := int(values.max())) / top)
     counting = np.ones(len(values), np.int64)
     alike = sample[-1 - len(sample) // 10] < 2 * sample[len(sample) // 10]
     if alike:
         yield counting
     for step in _approximate_divisors(sample):
-        if largest < step * 2**40 and largest > 1.5 * step:
+        # Rounding gains less than a step, so one within the slack proves nothing that matters.
+        if finest < step < largest / 1.5:
             yield np.rint(sizes / step).astype(np.int64)
     if not alike and len(values) < _SAMPLE:
         yield counting
