@@ -7,7 +7,7 @@ import click
 
 from benchmarks.model import SCALES, Findings, Scale
 
-SUITES = ("versus", "planner", "claims", "kernels", "workflow")
+SUITES = ("claims", "kernels", "planner", "workflow", "versus")
 
 
 @click.command()

@@ -13,6 +13,15 @@ from benchmarks.measure import clocked, isolated, peak_mib, warm_seconds
 from benchmarks.model import NOT_MEASURED, Findings, Row, Scale
 from gpu_subsetsum import Solution
 from gpu_subsetsum.backends.choice import cuda_problem
+from gpu_subsetsum.backends.cpu import CpuBackend
+from gpu_subsetsum.backends.protocol import Costs
+from gpu_subsetsum.limits import Run
+from gpu_subsetsum.options import Options
+from gpu_subsetsum.schemes.bounded import plan_bounded
+from gpu_subsetsum.schemes.unbounded import plan_unbounded
+from gpu_subsetsum.sumset.plan import Plan
+
+_ALL_ALIKE = Costs(1e-4, 1e-4, 0, 1e-4, bucket=0, node=0, fft_bytes=0, shifts_sets=True)
 
 TITLE = "Smooth schemes against 1/eps"
 
@@ -61,6 +70,17 @@ def _work(solution: Solution) -> int:
     return sum(solution.stats[name] for name in ("fft_cells", "bitset_words", "interval_steps"))
 
 
+def _least_work(case: Case) -> float:
+    """The work of the plan with the fewest operations. It is counted, not carried out."""
+    run = Run(Options(memory_limit="1000TB"))
+    values, budget = case.items[case.items <= case.target], int(case.eps * case.target)
+    if case.problem == "unbounded":
+        planned = plan_unbounded(values, budget, case.target)
+    else:
+        planned = plan_bounded(values, budget, case.target, CpuBackend(run, _ALL_ALIKE), run)
+    return Plan(planned.root).seconds(_ALL_ALIKE) / _ALL_ALIKE.word
+
+
 def run(scale: Scale, findings: Findings) -> None:
     _smooth(Case.of("lattice", 3000, eps=1e-4))  # Load the compiled code.
     _against_eps(scale, findings)
@@ -70,9 +90,9 @@ def run(scale: Scale, findings: Findings) -> None:
 
 
 def _against_eps(scale: Scale, findings: Findings) -> None:
-    from benchmarks.peers import plain_sweep_counted
+    from benchmarks.plain_sweep import plain_sweep
 
-    plain_sweep_counted(Case.of("lattice", 10, eps=0.1))
+    plain_sweep(Case.of("lattice", 10, eps=0.1))
     points: list[Row] = []
     slopes: list[Row] = []
     for name, series in SERIES.items():
@@ -80,13 +100,14 @@ def _against_eps(scale: Scale, findings: Findings) -> None:
         for decades in scale.pick([-0.5, 0.0], [0.0, 0.75, 1.5], [0.0, 1.0, 2.0, 3.0]):
             case = series.case_at(float(f"{10 ** -(series.coarsest + decades):.2g}"))
             seconds, solution = _smooth(case)
-            classical, (_, steps) = clocked(lambda: plain_sweep_counted(case))  # noqa: B023
+            classical, (_, steps) = clocked(lambda: plain_sweep(case))  # noqa: B023
             own.append(
                 {
                     "series": name,
                     "1/eps": 1 / case.eps,
                     "seconds": seconds,
                     "work": float(_work(solution)),
+                    "least work": _least_work(case),
                     "classical seconds": classical,
                     "classical work": float(steps),
                     "cuda seconds": NOT_MEASURED if cuda_problem() else _smooth(case, "cuda")[0],
@@ -94,14 +115,16 @@ def _against_eps(scale: Scale, findings: Findings) -> None:
             )
         fitted = {
             f"{column} slope": _slope(own, column)
-            for column in ("work", "seconds", "classical work")
+            for column in ("work", "least work", "seconds", "classical work")
         }
         slopes.append({"series": name, "paper": series.paper_slope, **fitted})
         findings.target(f"slope of work: {name}", fitted["work slope"], at_most=series.goal)
         points += own
     method = (
         "One run each, with overshoot. Work is FFT cells plus bitset words plus interval steps. "
-        "The classical scheme is the plain sweep, whose slope is 2 when n grows as 1/eps."
+        "Least work is that of a plan made for few operations instead of few seconds; it is "
+        "counted, not run. The classical scheme is the plain sweep, whose slope is 2 when n "
+        "grows as 1/eps."
     )
     findings.table(TITLE, method, points)
     findings.table("Fitted slopes", "Least squares on the logarithms of the table above.", slopes)

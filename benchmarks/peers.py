@@ -3,11 +3,11 @@
 import time
 from collections.abc import Callable
 
-import numba
 import numpy as np
 
 from benchmarks.cases import Case
-from gpu_subsetsum.integers import exact_dot, exact_sum
+from benchmarks.plain_sweep import plain_sweep
+from gpu_subsetsum.integers import exact_dot
 from gpu_subsetsum.machine import usable_cores
 
 Proof = tuple[int, int]
@@ -101,48 +101,9 @@ def big_integer_bitset(case: Case, limit: float) -> Proof:
     return sums.bit_length() - 1, sums.bit_length() - 1
 
 
-@numba.njit(cache=True)  # type: ignore[untyped-decorator]
-def _sweep(items: np.ndarray, target: int, spacing: int, reusable: bool) -> tuple[int, int]:
-    """The last interval's end, and the intervals read. An item that may repeat reads the output."""
-    old, new = np.zeros((1024, 2), np.int64), np.zeros((1024, 2), np.int64)
-    size, steps = 1, 0
-    for item in items:
-        i, j, last = 1, 0, 0
-        new[0] = old[0]
-        while True:
-            source, available = (new, last + 1) if reusable else (old, size)
-            may_shift = j < available and source[j, 0] + item <= target
-            if i < size and not (may_shift and source[j, 0] + item < old[i, 0]):
-                low, high = old[i, 0], old[i, 1]
-                i += 1
-            elif may_shift:
-                low, high = source[j, 0] + item, min(source[j, 1] + item, target + spacing)
-                if reusable and j == last and low - new[last, 1] <= spacing:
-                    high = target + spacing  # The interval overlaps its own copy, without end.
-                j += 1
-            else:
-                break
-            if low - new[last, 1] <= spacing:
-                new[last, 1] = max(new[last, 1], high)
-                continue
-            last += 1
-            if last == len(new):
-                new = np.concatenate((new, np.empty_like(new)))
-            new[last, 0], new[last, 1] = low, high
-        old, new, size, steps = new, old, last + 1, steps + i + j
-    return old[size - 1, 1], steps
-
-
-def plain_sweep_counted(case: Case) -> tuple[Proof, int]:
-    """The classical O(n / eps) scheme: the interval sweep in input order, for the value only."""
-    slack = int(case.eps * min(case.target, exact_sum(case.items)))
-    end, steps = _sweep(case.items, case.target, slack + 1, case.problem == "unbounded")
-    best = min(int(end), case.target)
-    return (best, best), int(steps)
-
-
-def plain_sweep(case: Case, limit: float) -> Proof:
-    return plain_sweep_counted(case)[0]
+def classical_sweep(case: Case, limit: float) -> Proof:
+    best = plain_sweep(case)[0]
+    return best, best
 
 
 PEERS: dict[str, Callable[[Case, float], Proof]] = {
@@ -151,7 +112,7 @@ PEERS: dict[str, Callable[[Case, float], Proof]] = {
     "HiGHS": highs,
     "KK": karmarkar_karp,
     "bitset": big_integer_bitset,
-    "plain sweep": plain_sweep,
+    "plain sweep": classical_sweep,
 }
 
 

@@ -60,9 +60,10 @@ def time_peer(name: str, cases: list[Case], limit: float) -> float | str:
 
 
 def run(scale: Scale, findings: Findings) -> None:
-    from benchmarks.peers import PEERS, plain_sweep
+    from benchmarks.peers import PEERS
+    from benchmarks.plain_sweep import plain_sweep
 
-    plain_sweep(Case.named("tiny", scale), 0)  # Compile it once, for all processes.
+    plain_sweep(Case.named("tiny", scale))  # Compile it once, for all processes.
     few = ["split-60", "lattice-4", "unbounded-band", "exact-invoices", "tiny"]
     names = scale.pick(few[1:3], ["uniform-1m", *few], [*STANDARD, *EASY])
     own: dict[str, Row] = {}

@@ -16,6 +16,7 @@ from gpu_subsetsum.search.residues import residues, residues_seconds
 from gpu_subsetsum.search.sweep import sweep
 
 NEGLIGIBLE_SECONDS = 0.005  # An exact answer this cheap is given whatever the tolerance.
+_NEGLIGIBLE_BYTES = 16 << 20  # No method that cheap needs more.
 _AT_ONCE_SECONDS = 0.0004  # An exact method this cheap is not worth racing.
 _POLISH_SECONDS = 0.005  # Spent on turning a near miss into an exact hit,
 _POLISH_GAP = 1 << 20  # if so short a search has a fair chance.
@@ -85,13 +86,14 @@ def _settle_cheaply(incumbent: Incumbent, run: Run, solve: Solver) -> None:
         return
     exact = _exact_methods(incumbent, run)
     seconds, cheapest = min(exact, key=lambda method: method[0], default=(float("inf"), None))
-    if cheapest and seconds <= NEGLIGIBLE_SECONDS:
+    if cheapest and seconds <= NEGLIGIBLE_SECONDS and run.fits(_NEGLIGIBLE_BYTES):
         log.info("solving exactly: %s would take only %.1g s", cheapest.name, seconds)
         incumbent.slack = 0
     if not incumbent.settled:
         solve_narrowed(incumbent, run, solve)
     if not incumbent.settled:
-        rivals = [] if seconds <= _AT_ONCE_SECONDS else _general_methods(incumbent, run)
+        at_once = seconds <= _AT_ONCE_SECONDS and run.fits(_NEGLIGIBLE_BYTES)
+        rivals = [] if at_once else _general_methods(incumbent, run)
         race([*(entrant for _, entrant in exact), *rivals], incumbent, run)
     log.info("%s settled it", incumbent.method)
     if 0 < incumbent.gap < _POLISH_GAP and len(incumbent.instance.values) <= 10_000:

@@ -54,12 +54,14 @@ def race(entrants: list[Entrant], incumbent: Incumbent, run: Run) -> None:
     """Settle the incumbent, or raise OutOfReach."""
     refusals: list[OutOfReach] = []
     leader, unled_seconds = None, 0.0
+    # With very many items, the methods need longer just to get going.
+    patience = PATIENCE_SECONDS + 8 * max((entrant.head_start for entrant in entrants), default=0)
     while entrants and not incumbent.settled:
         run.check()
         leader = _leader(entrants, leader, incumbent, run)
         entrant = min(entrants, key=lambda entrant: entrant.turn(entrant is leader))
         unled_seconds += 0 if leader else entrant.next_step.seconds
-        if unled_seconds > PATIENCE_SECONDS and run.options.time_limit is None:
+        if unled_seconds > patience and run.options.time_limit is None:
             break
         entrant.spent += entrant.next_step.seconds
         incumbent.method = entrant.name

@@ -72,6 +72,11 @@ def test_a_plan_over_the_memory_limit_names_its_size_and_an_eps_that_fits(method
     assert solution.total <= case.optimum <= solution.bound
 
 
+def test_a_tight_memory_limit_does_not_force_an_exact_answer():
+    items = np.random.default_rng(0).integers(1, 2**50, 31)
+    assert partition(items, eps=1e-2, memory_limit="200KiB").status == "within_eps"
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_the_memory_limit_is_kept(method):
     case = generate("split", 40, bits=50)

@@ -24,8 +24,8 @@ def require_matplotlib() -> None:
 def plot_sums(sums: SubsetSums, target: Number | None, path: Path) -> None:
     from matplotlib.figure import Figure
 
-    ends = [sums.values[0], sums.cap, *([] if target is None else [target])]
-    exponent = len(number_text(int(max(map(abs, ends))))) - 1
+    ends = int(sums.values[0]), int(sums.cap), int(target or 0)
+    exponent = len(number_text(max(abs(end) for end in ends))) - 1
     scale = 10**exponent if exponent > 100 else 1  # Floats end near 1e308.
     exact = sums.values if scale == 1 else [Fraction(value) / scale for value in sums.values]
     values, error = np.array(exact, np.float64), float(Fraction(sums.error) / scale)

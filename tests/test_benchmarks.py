@@ -1,0 +1,29 @@
+"""The benchmark's own yardsticks: its check must fail on a wrong answer, and its sweep be right."""
+
+from dataclasses import replace
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from benchmarks.cases import Case
+from benchmarks.peers import big_integer_bitset
+from benchmarks.plain_sweep import plain_sweep
+from gpu_subsetsum.instance import Sense
+from tests.reference import incumbents, optimum_of
+
+
+@given(st.booleans().flatmap(lambda unbounded: incumbents(unbounded, largest=2000)))
+def test_the_plain_rivals_against_brute_force(incumbent):
+    instance = replace(incumbent.instance, sense=Sense.AT_MOST)
+    problem, optimum = "unbounded" if instance.unbounded else "subset_sum", optimum_of(instance)
+    case = Case(problem, instance.values, instance.target, 0, None)
+    assert big_integer_bitset(case, 1)[0] == plain_sweep(case)[0] == optimum
+    assert 0 <= plain_sweep(replace(case, eps=0.05))[0] - optimum <= 0.05 * instance.target
+
+
+@pytest.mark.parametrize("change", [{"total": 1}, {"bound": 1}, {"bound": 10**30}])
+def test_a_wrong_answer_stops_the_benchmark(change):
+    case = Case.of("lattice", 50, eps=1e-3)
+    with pytest.raises(AssertionError, match="wrong"):
+        case.verified(replace(case.verified(case.solve()), **change))
