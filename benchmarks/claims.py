@@ -4,6 +4,7 @@ import itertools
 import math
 import tracemalloc
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,12 +14,14 @@ from benchmarks.measure import clocked, isolated, peak_mib, warm_seconds
 from benchmarks.model import NOT_MEASURED, Findings, Row, Scale
 from gpu_subsetsum import Solution
 from gpu_subsetsum.backends.choice import cuda_problem
+from gpu_subsetsum.backends.costs import CPU
 from gpu_subsetsum.backends.cpu import CpuBackend
 from gpu_subsetsum.backends.protocol import Costs
 from gpu_subsetsum.limits import Run
 from gpu_subsetsum.options import Options
 from gpu_subsetsum.schemes.bounded import plan_bounded
 from gpu_subsetsum.schemes.unbounded import plan_unbounded
+from gpu_subsetsum.selfcheck import Bench, check_sumsets, checks
 from gpu_subsetsum.sumset.plan import Plan
 
 _ALL_ALIKE = Costs(1e-4, 1e-4, 0, 1e-4, bucket=0, node=0, fft_bytes=0, shifts_sets=True)
@@ -66,6 +69,15 @@ def _smooth(case: Case, backend: str = "cpu", **options: Any) -> tuple[float, So
     return seconds, case.verified(solution)
 
 
+def _load_kernels() -> None:
+    """The self-check calls every kernel, so that no timed run waits for one."""
+    for backend in ("cpu",) if cuda_problem() else ("cpu", "cuda"):
+        if faults := [name for name, fault in checks(backend) if fault]:
+            raise AssertionError(f"the {backend} backend fails its checks: {faults}")
+    transforming = CpuBackend(Run(), replace(CPU, shifts_sets=False))
+    check_sumsets(Bench(transforming, 200_000, np.random.default_rng(0)))
+
+
 def _work(solution: Solution) -> int:
     return sum(solution.stats[name] for name in ("fft_cells", "bitset_words", "interval_steps"))
 
@@ -82,7 +94,7 @@ def _least_work(case: Case) -> float:
 
 
 def run(scale: Scale, findings: Findings) -> None:
-    _smooth(Case.of("lattice", 3000, eps=1e-4))  # Load the compiled code.
+    _load_kernels()
     _against_eps(scale, findings)
     _against_n(scale, findings)
     _smoothness(scale, findings)
@@ -174,7 +186,7 @@ def _smoothness(scale: Scale, findings: Findings) -> None:
 
 
 def solve_large(case: Case, overshoot: bool) -> Row:
-    _smooth(Case.of("lattice", 3000, eps=1e-4))
+    _load_kernels()
     seconds, solution = _smooth(case, overshoot=overshoot, memory_limit="8GiB")
     stages = solution.stats["seconds"]
     timed = {f"{stage} s": stages.get(stage, 0.0) for stage in ("rounding", "trees", "sweep")}
@@ -190,7 +202,7 @@ def _large(scale: Scale, findings: Findings) -> None:
     )
     for name, eps, overshoot in asked[scale.pick(2, 2, 0) :]:
         case = Case.named(name, scale)
-        case = Case(case.problem, case.items, case.target, max(eps, case.eps), case.optimum)
+        case = replace(case, eps=max(eps, case.eps))
         table.append({"case": name, **isolated(solve_large, case, overshoot)})
     method = "At eps 1e-6, 1e-6, and 1e-5 with overshoot; each in a new process."
     findings.table("Large cases by the smooth method", method, table)

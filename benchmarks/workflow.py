@@ -52,9 +52,13 @@ def run(scale: Scale, findings: Findings) -> None:
         compare(f"solving {count // 10:,} arbitrary floats, s", own, "printing them", theirs)
 
         heavy = _instances(
-            folder, scale.pick(2, 16, 120), n=scale.pick(20, 42, 42), bits=55, odd=True
+            folder, scale.pick(2, 16, 100), n=scale.pick(20, 42, 42), bits=55, odd=True
         )
-        one, two = (_batch(heavy, "--workers", count, "--threads", 1) for count in (1, 2))
+        turns = [
+            [_batch(heavy, "--workers", count, "--threads", 1) for count in (1, 2)]
+            for _ in range(scale.pick(1, 1, 3))
+        ]
+        one, two = np.median(turns, axis=0).tolist()
         compare("a heavy batch on one worker, s", one, "two workers", two, at_least=1.7)
         count = scale.pick(100, 2000, 10_000)
         tiny = _instances(folder, count, n=12, bits=10)
@@ -65,7 +69,10 @@ def run(scale: Scale, findings: Findings) -> None:
         compare(
             f"peak MiB at {10 * count:,} instances", large, "a tenth as many", small, at_most=1.5
         )
-    method = "Commands are timed whole. A batch's peak is its controller's plus its workers'."
+    method = (
+        "Commands are timed whole. The heavy batch is exact solves of 42 large items, and its times "
+        "are medians of runs in turn. A batch's peak is its controller's plus its workers'."
+    )
     findings.table("Start-up, files and batches", method, table)
 
 

@@ -105,6 +105,8 @@ def _solve_positive(
     values: Integers, target: int, sense: Sense, unbounded: bool, run: Run
 ) -> Answer:
     scale = _least_optimum(values, target, sense, unbounded)
+    if run.options.mode == "nearest" and sense is Sense.AT_LEAST:
+        scale = max(0, scale - 1)  # The target was rounded up, and eps is relative to the real one.
     slack = math.floor(run.options.exact_eps * scale)
     instance = Instance(values, target, sense, slack, unbounded, run.options.overshoot)
     try:

@@ -16,6 +16,7 @@ from gpu_subsetsum.amounts import (
 )
 from gpu_subsetsum.backends.choice import require_cuda
 from gpu_subsetsum.errors import InfeasibleError, ItemError
+from gpu_subsetsum.instance import Answer
 from gpu_subsetsum.integers import complement
 from gpu_subsetsum.limits import Run
 from gpu_subsetsum.options import DEFAULT_EPS, Options, Progress, Tolerance
@@ -83,7 +84,7 @@ def partition(
     **controls: Unpack[Controls],
 ) -> Partition:
     """Split the items in two, with the lighter side within `eps` of the heaviest it can be."""
-    options = Options(eps, method=method, backend=backend, **controls)
+    options = Options(eps, "at_most", False, method, backend, **controls)
     solution = solve("partition", items, None, counts, options)
     assert isinstance(solution, Partition)
     return solution
@@ -116,17 +117,7 @@ def solve(
     if options.mode != "at_most":
         across = (answer.total - units) * (answer.bound - units) < 0
         gap = distance(*(distance(end, asked) if across else end for end in (total, bound)))
-    fields: dict[str, Any] = {}
-    if problem == "partition":
-        if available is None:
-            rest = complement(answer.indices, len(amounts))
-            left = np.ones(len(rest), np.int64)
-        else:
-            left = available.copy()
-            left[answer.indices] -= taken
-            left = left[rest := np.flatnonzero(left)]
-        difference = amounts.number(stock.total - 2 * answer.total)
-        fields = {"rest": rest, "rest_counts": left, "difference": difference}
+    fields = _other_side(stock, answer, amounts) if problem == "partition" else {}
     return (Partition if fields else Solution)(
         problem=problem,
         mode=options.mode,
@@ -144,6 +135,19 @@ def solve(
         stats=run.finish(),
         **fields,
     )
+
+
+def _other_side(stock: Stock, answer: Answer, amounts: Amounts) -> dict[str, Any]:
+    if stock.counts is None:
+        rest = complement(answer.indices, len(amounts))
+        left = np.ones(len(rest), np.int64)
+    else:
+        left = stock.counts.copy()
+        left[answer.indices] -= 1 if answer.counts is None else answer.counts
+        rest = np.flatnonzero(left)
+        left = left[rest]
+    difference = amounts.number(stock.total - 2 * answer.total)
+    return {"rest": rest, "rest_counts": left, "difference": difference}
 
 
 def _require_solvable(stock: Stock, amounts: Amounts, target: Number, mode: str) -> None:

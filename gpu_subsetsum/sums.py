@@ -88,7 +88,7 @@ def subset_sums(
     **controls: Unpack[Controls],
 ) -> SubsetSums:
     """The subset sums up to `cap`, or all of them, to within `eps` times their range."""
-    return all_sums(items, cap, Options(eps, method=method, backend=backend, **controls))
+    return all_sums(items, cap, Options(eps, "at_most", False, method, backend, **controls))
 
 
 def all_sums(items: object, cap: object, options: Options) -> SubsetSums:

@@ -128,4 +128,6 @@ def test_a_target_between_the_items_units():
     assert subset_sum([2, 5], 4.5, mode="at_least").total == 5
     assert subset_sum([2, 5], Fraction(7, 2), mode="nearest").total == 2
     assert subset_sum([2, 5], 3.51, mode="nearest").gap == 0
+    for items in ([12, 10, 1], [6, 6, 5, 5]):
+        assert subset_sum(items, 9.5, mode="nearest", eps=0.2, method="sweep").gap <= 1.9
     assert subset_sum([-2, 5], -0.5).total == -2

@@ -1,11 +1,14 @@
 import csv
 import json
+import sys
 from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 
+from gpu_subsetsum import Progress
 from gpu_subsetsum.cli import main
+from gpu_subsetsum.cli.terminal import progress_bar
 
 SAVED = Path(__file__).parent / "saved"
 
@@ -139,3 +142,13 @@ def test_info_checks_the_backends():
 @pytest.mark.parametrize("command", ["", *main.commands])
 def test_every_help_has_an_example(command):
     assert f"gpu-subsetsum {command}" in run(f"{command} --help").stdout.partition("Example")[2]
+
+
+def test_a_long_run_in_a_terminal_shows_a_bar(monkeypatch, capsys):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    with progress_bar() as show:
+        show(Progress("search", None, 0.1))
+        assert not capsys.readouterr().err
+        show(Progress("sweep", 0.5, 2.0))
+    shown = capsys.readouterr()
+    assert "sweep       50%" in shown.err and not shown.out

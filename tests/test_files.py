@@ -107,8 +107,14 @@ def test_lists(content, expected, name):
     assert numbers(read(content, name)) == list(map(Fraction, expected.split()))
 
 
+@pytest.mark.parametrize("separator", [" ", ",", ", ", ";", "\t"])
+@pytest.mark.parametrize("word", ["123", "7", "2.50", "123456789012345678901234567890"])
+def test_one_long_line_is_a_list(word, separator):
+    assert numbers(read(separator.join([word] * 5000))) == [Fraction(word)] * 5000
+
+
 @given(st.lists(st.lists(st.integers(-(2**70), 2**70), max_size=4), min_size=1), st.data())
-def test_any_list_of_integers_is_read_right_or_refused_as_ambiguous(lines, data):
+def test_any_list_of_integers_is_read_with_its_lines(lines, data):
     separator = data.draw(st.sampled_from([" ", "\t", ", "]))
     lines = [[1, 2, 3], *lines]
     instance = read("\n".join(separator.join(map(str, line)) for line in lines))

@@ -48,10 +48,10 @@ def text_grid(text: str, reading: Reading) -> Grid:
 
 def _rows(text: str, delimiter: str) -> Iterator[GridRow]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    line = 1
+    line, unbalanced = 1, text.count('"') % 2
     try:
         for cells in reader:
-            if reader.line_num > line and text.count('"') % 2 and cells[-1].endswith("\n"):
+            if reader.line_num > line and unbalanced and cells[-1].endswith("\n"):
                 raise csv.Error("a quotation mark is never closed")
             if any(stripped := [cell.strip() for cell in cells]):
                 yield GridRow(line, list(stripped))

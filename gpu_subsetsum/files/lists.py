@@ -22,6 +22,7 @@ _SIGN_OF_ONE_NUMBER = re.compile(
     r"|[ ,][0-9]{3}[.,][0-9]{1,2}$|\.[0-9]{3},"  # Groups, then cents.
     r"|[^-0-9 ,.]"  # A currency, brackets or an exponent.
 )
+_LONGEST_GROUPED = 80  # A longer line of three-digit groups is a list, not a number.
 _SHORT_FIRST_GROUP = re.compile(r"-?[0-9]{1,2}(?:[ ,][0-9]{3}){2,}")
 
 Placed = list[tuple[int, str]]  # Pieces of text, each with its line number.
@@ -86,6 +87,8 @@ def _has_one_number_a_line(lines: Placed, reading: Reading) -> bool:
     if any(not is_number(line) and re.search("[0-9]", line) for _, line in parted):
         return False
     doubtful = [(number, line) for number, line in parted if _INNER_BREAK.search(line)]
+    if any(len(line) > _LONGEST_GROUPED for _, line in doubtful):
+        return False
     if not doubtful or any(_SIGN_OF_ONE_NUMBER.search(line) for _, line in doubtful):
         return True
     number, line = doubtful[0]

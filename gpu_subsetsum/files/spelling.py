@@ -22,6 +22,7 @@ _NUMBER = re.compile(
     r"(?P<body>[.,]?[0-9]++(?:[.,' _][0-9]++)*+\.?)(?:[eE](?P<exponent>[-+]?[0-9]++))?"
     rf"(?P<after>(?: *+[-)])*+)(?: *+(?P<suffix>{_CURRENCY}))?(?P<last>(?: *+\))?)"
 )
+_SIMPLE = re.compile(r"-?[0-9]++(?:\.[0-9]++)?")
 _SIGNS = {"|": 1, "+|": 1, "-|": -1, "|-": -1, "(|)": -1}
 
 
@@ -56,23 +57,27 @@ def spelt(text: str) -> Spelt | None:
     signs = "{before}{between}|{after}{last}".format_map(found).replace(" ", "")
     if signs not in _SIGNS:
         return None
+    bodies = {decimal: pattern.fullmatch(found["body"]) for decimal, pattern in _BODIES.items()}
+    places = {
+        decimal: len(body["fraction"] or "")
+        for decimal, body in bodies.items()
+        if body and not (found["exponent"] and body["group"])
+    }
+    if not places:
+        return None
     digits, exponent = found["body"].translate(_SEPARATORS), found["exponent"] or "0"
     if len(digits) > MAX_DIGITS:
         raise InputError(f"{quoted(text)} has more than the limit of {MAX_DIGITS} digits")
     if len(exponent) > 20 or abs(int(exponent)) > MAX_EXPONENT:
         raise InputError(f"{quoted(text)} has an exponent past the limit of {MAX_EXPONENT}")
-    readings = {}
-    for decimal, pattern in _BODIES.items():
-        body = pattern.fullmatch(found["body"])
-        if body and not (found["exponent"] and body["group"]):
-            places = len(body["fraction"] or "") - int(exponent)
-            readings[decimal] = _SIGNS[signs] * int(digits), places
-    return Spelt(readings, found["prefix"] or found["suffix"]) if readings else None
+    value = _SIGNS[signs] * int(digits)
+    readings = {decimal: (value, count - int(exponent)) for decimal, count in places.items()}
+    return Spelt(readings, found["prefix"] or found["suffix"])
 
 
 def is_number(text: str) -> bool:
     """A number past the limits counts too: it is refused when it is read."""
     try:
-        return spelt(text) is not None
+        return bool(_SIMPLE.fullmatch(text) or spelt(text))
     except InputError:
         return True
