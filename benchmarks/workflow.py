@@ -70,8 +70,8 @@ def run(scale: Scale, findings: Findings) -> None:
             f"peak MiB at {10 * count:,} instances", large, "a tenth as many", small, at_most=1.5
         )
     method = (
-        "Commands are timed whole. The heavy batch is exact solves of 42 large items, and its times "
-        "are medians of runs in turn. A batch's peak is its controller's plus its workers'."
+        "Commands are timed whole. The heavy batch is exact solves of 42 large items, and its "
+        "times are medians of runs in turn. A batch's peak is its controller's plus its workers'."
     )
     findings.table("Start-up, files and batches", method, table)
 
