@@ -1,5 +1,6 @@
 """Feed tasks to a pool in chunks, with bounded work in flight, and survive dying workers."""
 
+import itertools
 import queue
 import time
 from collections import deque
@@ -26,7 +27,7 @@ class Dispatcher:
     def __init__(self, tasks: Iterator[Task], pool: Pool) -> None:
         self._tasks, self._pool = tasks, pool
         self._waiting: deque[Task] = deque()
-        self._suspects: deque[_Chunk] = deque()  # Each runs alone, so that blame is exact.
+        self._suspects: deque[_Chunk] = deque()  # One task each.
         self._running: dict[Future, _Chunk] = {}
         self._finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
         self._chunk_tasks = 1
@@ -36,7 +37,7 @@ class Dispatcher:
         while True:
             if time.monotonic() - sized > _RESIZE_SECONDS:
                 capacity, sized = self._pool.capacity(), time.monotonic()
-            while len(self._running) < capacity and (chunk := self._next_chunk()).tasks:
+            while self._has_room(capacity) and (chunk := self._next_chunk()).tasks:
                 if fault := chunk.tasks[0].fault:
                     yield [error_result(chunk.tasks[0], InputError(fault))]
                     continue
@@ -51,6 +52,12 @@ class Dispatcher:
             except queue.Empty:
                 continue
             yield self._outcome(future, self._running.pop(future))
+
+    def _has_room(self, capacity: int) -> bool:
+        """A last try has the pool to itself, so that no task is blamed for another's kill."""
+        in_play = [*self._running.values(), *itertools.islice(self._suspects, 1)]
+        last_try = any(chunk.deaths == self._pool.tries - 1 for chunk in in_play)
+        return len(self._running) < (1 if last_try else capacity)
 
     def _read_ahead(self) -> None:
         """Have the next chunk ready while the workers are busy."""

@@ -89,7 +89,7 @@ def worker_environment(slot: int, devices: list[str]) -> dict[str, str]:
 
 
 class DaskPool:
-    tries = 1  # The scheduler has already retried a task when it reports a killed worker.
+    tries = 2  # The scheduler retries too, but it blames every task that a dead worker held.
 
     def __init__(self, client: Any, defaults: Mapping[str, Any], memory: object) -> None:
         self._owns_client = isinstance(client, str)
