@@ -180,7 +180,12 @@ def test_a_file_that_is_not_ours_is_left_alone(content):
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
 def test_a_stopped_batch_resumes_and_leaves_no_worker(stop):
     write([*tiny(5), *slow(2, seconds=600)])
-    process = subprocess.Popen([*COMMAND, "--backend", "cpu"], start_new_session=True)
+    process = subprocess.Popen(
+        [*COMMAND, "--backend", "cpu"],
+        start_new_session=True,
+        # A shell's background job ignores Ctrl-C, and passes that on.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
     try:
         wait_until(lambda: lines_written() >= 3)
         assert "another run is writing" in batch(code=2)
