@@ -16,9 +16,10 @@ lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 check-cuda: $(VENV)/.has-dev
-	$(BIN)/python -m tests.cuda.compile_check
+	$(BIN)/python -m tests.backends.cuda.compile_check
 
 bench: $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks --scale full

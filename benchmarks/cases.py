@@ -8,8 +8,8 @@ import numpy as np
 
 from benchmarks.model import Scale
 from gpu_subsetsum import Solution, partition, subset_sum, unbounded_subset_sum
-from gpu_subsetsum.generators import generate
-from gpu_subsetsum.integers import Integers, exact_dot, integer_array
+from gpu_subsetsum.batch.generators import generate
+from gpu_subsetsum.numbers.integers import Integers, exact_dot, integer_array
 
 # name: family, n, eps, bits, picks
 STANDARD: dict[str, tuple[str, int, float, int, int | None]] = {

@@ -14,15 +14,16 @@ from benchmarks.measure import clocked, isolated, peak_mib, warm_seconds
 from benchmarks.model import NOT_MEASURED, Findings, Row, Scale
 from gpu_subsetsum import Solution
 from gpu_subsetsum.backends.choice import cuda_problem
-from gpu_subsetsum.backends.costs import CPU
 from gpu_subsetsum.backends.cpu import CpuBackend
+from gpu_subsetsum.backends.prices import CPU
 from gpu_subsetsum.backends.protocol import Costs
-from gpu_subsetsum.limits import Run
-from gpu_subsetsum.options import Options
-from gpu_subsetsum.schemes.bounded import plan_bounded
-from gpu_subsetsum.schemes.unbounded import plan_unbounded
-from gpu_subsetsum.selfcheck import Bench, check_sumsets, checks
-from gpu_subsetsum.sumset.plan import Plan
+from gpu_subsetsum.backends.selfcheck import Bench, check_sumsets
+from gpu_subsetsum.cli.checkup import checks
+from gpu_subsetsum.methods.smooth.bounded_scheme import plan_bounded
+from gpu_subsetsum.methods.smooth.evaluation import Plan
+from gpu_subsetsum.methods.smooth.unbounded_scheme import plan_unbounded
+from gpu_subsetsum.model.options import Options
+from gpu_subsetsum.model.run import Run
 
 _ALL_ALIKE = Costs(1e-4, 1e-4, 0, 1e-4, bucket=0, node=0, fft_bytes=0, shifts_sets=True)
 

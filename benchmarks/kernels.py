@@ -9,28 +9,29 @@ import scipy.signal
 
 from benchmarks.measure import warm_seconds
 from benchmarks.model import NOT_MEASURED, Findings, Row, Scale
-from gpu_subsetsum.backends import choice, costs, rows
+from gpu_subsetsum.backends import choice, prices, rows
 from gpu_subsetsum.backends.cpu import CpuBackend
 from gpu_subsetsum.backends.protocol import Backend, Costs, RegridJob, SumsetJob, shift_or_words
 from gpu_subsetsum.backends.protocol import Row as PackedRow
-from gpu_subsetsum.instance import Instance
-from gpu_subsetsum.integers import Indices
-from gpu_subsetsum.limits import Run
-from gpu_subsetsum.options import Options
-from gpu_subsetsum.search.halves import closest_subset
-from gpu_subsetsum.search.intervals import Intervals
-from gpu_subsetsum.sumset.plan import Plan, Rows
-from gpu_subsetsum.sumset.trees import leaf, tree
+from gpu_subsetsum.methods.exact.halves import closest_subset
+from gpu_subsetsum.methods.shared import costs
+from gpu_subsetsum.methods.shared.intervals import Intervals
+from gpu_subsetsum.methods.smooth.evaluation import Plan, Rows
+from gpu_subsetsum.methods.smooth.sumset_trees import leaf, tree
+from gpu_subsetsum.model.instance import Instance
+from gpu_subsetsum.model.options import Options
+from gpu_subsetsum.model.run import Run
+from gpu_subsetsum.numbers.integers import Indices
 
 RNG = np.random.default_rng(0)
-_FFT_ONLY = replace(costs.CPU, shifts_sets=False)
+_FFT_ONLY = replace(prices.CPU, shifts_sets=False)
 
 
 def run(scale: Scale, findings: Findings) -> None:
     words = _shift_or(scale, findings)
     _whole_tree(scale, findings)
     fft_cell = _levels(scale, findings)
-    _constants(scale, findings, words | {"FFT cell": (fft_cell, costs.CPU.fft_cell)})
+    _constants(scale, findings, words | {"FFT cell": (fft_cell, prices.CPU.fft_cell)})
 
 
 def _big_integer_sums(items: Indices, cells: int) -> int:
@@ -72,8 +73,8 @@ def _shift_or(scale: Scale, findings: Findings) -> dict[str, tuple[float, float]
     gains = [row["times faster than big integers"] for row in table]
     findings.target("shift-or over big integers, median", float(np.median(gains)), at_least=10)
     return {
-        "cached word": (table[len(table) // 2 - 1]["ns a word"] / 1e9, costs.CPU.cached_word),
-        "word": (table[-1]["ns a word"] / 1e9, costs.CPU.word),
+        "cached word": (table[len(table) // 2 - 1]["ns a word"] / 1e9, prices.CPU.cached_word),
+        "word": (table[-1]["ns a word"] / 1e9, prices.CPU.word),
     }
 
 
@@ -82,7 +83,7 @@ def _whole_tree(scale: Scale, findings: Findings) -> None:
     items = RNG.integers(2000, 4000, scale.pick(32, 512, 1024))
     cap = int(items.sum())
 
-    def ours(prices: Costs = costs.CPU) -> Indices:
+    def ours(prices: Costs = prices.CPU) -> Indices:
         run = Run()
         leaves = [leaf(items[k : k + 1], np.array([k]), 1, cap) for k in range(len(items))]
         root = tree(leaves, 0, cap, prices)
@@ -163,7 +164,7 @@ def _constants(scale: Scale, findings: Findings, known: dict[str, tuple[float, f
         lambda: closest_subset(Instance(even, int(even.sum()) // 2 | 1), run),
     )
     known |= {
-        "bucket": (bucket / (60 * size), costs.CPU.bucket),
+        "bucket": (bucket / (60 * size), prices.CPU.bucket),
         "interval step": (step / (2 * size), costs.INTERVAL_STEP),
         "pair sum": (pair / 2 ** (len(even) / 2 + 1), costs.PAIR_SUM),
     }

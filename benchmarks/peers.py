@@ -7,8 +7,8 @@ import numpy as np
 
 from benchmarks.cases import Case
 from benchmarks.plain_sweep import plain_sweep
-from gpu_subsetsum.integers import exact_dot
-from gpu_subsetsum.machine import usable_cores
+from gpu_subsetsum.model.machine import usable_cores
+from gpu_subsetsum.numbers.integers import exact_dot
 
 Proof = tuple[int, int]
 _MAX_BITSET_BITS = 1 << 33

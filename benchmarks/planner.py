@@ -7,7 +7,7 @@ from benchmarks.cases import AWKWARD, Case
 from benchmarks.measure import clocked
 from benchmarks.model import Findings, Row, Scale
 from gpu_subsetsum import LimitError
-from gpu_subsetsum.options import METHODS
+from gpu_subsetsum.model.options import METHODS
 
 
 def _seconds(case: Case, method: str, limit: float) -> float:

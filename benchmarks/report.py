@@ -16,7 +16,7 @@ import psutil
 
 from benchmarks.model import Findings, Row, Scale, Table, Target
 from gpu_subsetsum.backends.choice import cuda_problem
-from gpu_subsetsum.machine import usable_cores
+from gpu_subsetsum.model.machine import usable_cores
 
 _PACKAGES = ("gpu-subsetsum", "numpy", "numba", "scipy", "ortools", "cupy-cuda12x", "cupy-cuda13x")
 

@@ -13,9 +13,9 @@ import numpy as np
 import gpu_subsetsum
 from benchmarks.measure import clocked, isolated, peak_mib, warm_seconds
 from benchmarks.model import Findings, Row, Scale
-from gpu_subsetsum.files.model import Reading
-from gpu_subsetsum.files.reader import read_instance
-from gpu_subsetsum.generators import generate
+from gpu_subsetsum.batch.generators import generate
+from gpu_subsetsum.files.formats import read_instance
+from gpu_subsetsum.files.reading import Reading
 
 _PLAIN_LOOP = """
 import json, sys, gpu_subsetsum

@@ -14,14 +14,14 @@ from gpu_subsetsum.errors import (
     LimitError,
     SubsetSumError,
 )
-from gpu_subsetsum.options import Progress
+from gpu_subsetsum.model.options import Progress
+from gpu_subsetsum.questions.best_total import partition, subset_sum, unbounded_subset_sum
 from gpu_subsetsum.solution import Partition, Solution
-from gpu_subsetsum.solve import partition, subset_sum, unbounded_subset_sum
 from gpu_subsetsum.version import __version__
 
 if TYPE_CHECKING:
     from gpu_subsetsum.batch.run import solve_many
-    from gpu_subsetsum.sums import SubsetSums, subset_sums
+    from gpu_subsetsum.questions.all_sums import SubsetSums, subset_sums
 
 __all__ = [
     "BackendError",
@@ -43,7 +43,11 @@ __all__ = [
 ]
 
 # These load on first use, so that a single solve starts without them.
-_LOADED_LATE = {"solve_many": "batch.run", "subset_sums": "sums", "SubsetSums": "sums"}
+_LOADED_LATE = {
+    "solve_many": "batch.run",
+    "subset_sums": "questions.all_sums",
+    "SubsetSums": "questions.all_sums",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from gpu_subsetsum.amounts import Number
-from gpu_subsetsum.integers import Indices, Integers
-from gpu_subsetsum.options import Tolerance
+from gpu_subsetsum.model.options import Tolerance
+from gpu_subsetsum.numbers.amounts import Number
+from gpu_subsetsum.numbers.integers import Indices, Integers
 
 RESULT_FORMAT_VERSION = 1
 _LONGEST_JSON_INTEGER = 10**4000  # Python's own JSON reader refuses more than 4300 digits.

@@ -1,13 +1,14 @@
 import os
+import re
 from dataclasses import replace
 
 import pytest
 from hypothesis import HealthCheck, settings
 
-from gpu_subsetsum.backends import costs
+from gpu_subsetsum.backends import prices
 
 if mode := os.environ.get("CUDA_STAND_IN"):
-    from tests.cuda import stand_in
+    from tests.backends.cuda import stand_in
 
     stand_in.install(simulated=mode == "simulator")
 
@@ -26,8 +27,17 @@ settings.load_profile("quick")
 def sumset_path(request, monkeypatch):
     """Force every merge on the CPU down one path."""
     if request.param == "fft":
-        forced = replace(costs.CPU, shifts_sets=False)
+        forced = replace(prices.CPU, shifts_sets=False)
     else:
-        forced = replace(costs.CPU, fft_cell=1e3)
-    monkeypatch.setattr(costs, "CPU", forced)
+        forced = replace(prices.CPU, fft_cell=1e3)
+    monkeypatch.setattr(prices, "CPU", forced)
     return request.param
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Short and readable. Bytes are named by their argument: packed ones hold the clock."""
+    if isinstance(val, bytes):
+        return f"{argname}-bytes"
+    if isinstance(val, str):
+        return re.sub(r"[^\w.-]+", "_", val[:24], flags=re.ASCII).strip("_") or argname
+    return None

@@ -5,7 +5,9 @@ from fractions import Fraction
 import numpy as np
 from hypothesis import strategies as st
 
-from gpu_subsetsum.instance import Incumbent, Instance, Sense
+from gpu_subsetsum.model.instance import Incumbent, Instance, Sense
+from gpu_subsetsum.model.run import Run
+from gpu_subsetsum.model.steps import run_alone
 
 TOLERANCES = st.sampled_from([0, 1e-4, 1e-3, 0.01, 0.05, 0.2, 0.6, 0.999])
 SENSES = st.sampled_from(list(Sense))
@@ -127,3 +129,13 @@ def incumbents(draw, unbounded=False, largest=10**6, max_size=11):
         target = min(max(draw(targets_for(items)), max(items)), sum(items))
     slack = int(target * Fraction(str(draw(TOLERANCES))))
     return Incumbent(Instance(array(items), target, draw(SENSES), slack, unbounded))
+
+
+EITHER = st.booleans().flatmap(lambda unbounded: incumbents(unbounded, largest=2**90))
+
+
+def finished(method, incumbent, seconds=float("inf")):
+    run = Run()
+    run_alone(method(incumbent, run), incumbent, run, seconds)
+    assert_valid(incumbent)
+    return incumbent

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from benchmarks.cases import Case
 from benchmarks.peers import big_integer_bitset
 from benchmarks.plain_sweep import plain_sweep
-from gpu_subsetsum.instance import Sense
+from gpu_subsetsum.model.instance import Sense
 from tests.reference import incumbents, optimum_of
 
 

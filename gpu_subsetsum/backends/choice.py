@@ -7,7 +7,7 @@ from functools import cache
 
 from gpu_subsetsum.backends.protocol import Backend
 from gpu_subsetsum.errors import BackendError
-from gpu_subsetsum.limits import Run, log
+from gpu_subsetsum.model.run import Run, log
 
 # Importing CuPy and compiling the kernels takes some seconds, which a shorter job cannot repay.
 CUDA_WORTHWHILE_SECONDS = 5.0

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gpu_subsetsum.backends import costs as cost_tables
-from gpu_subsetsum.backends import rows
+from gpu_subsetsum.backends import prices, rows
 from gpu_subsetsum.backends.protocol import (
     Costs,
     ItemsJob,
@@ -16,8 +15,8 @@ from gpu_subsetsum.backends.protocol import (
     by_length,
     shift_or_words,
 )
-from gpu_subsetsum.integers import Indices
-from gpu_subsetsum.limits import Run
+from gpu_subsetsum.model.run import Run
+from gpu_subsetsum.numbers.integers import Indices
 from subsetsum_kernels.cpu import extrema, rounding, shift_or
 
 _BUCKETS_PER_CALL = 1 << 20
@@ -39,7 +38,7 @@ class CpuBackend:
 
     def __init__(self, run: Run, costs: Costs | None = None) -> None:
         self.run = run
-        self.costs = costs or cost_tables.CPU
+        self.costs = costs or prices.CPU
 
     def allocate(self, words: int) -> Words:
         return np.zeros(words, np.uint64)
@@ -105,7 +104,7 @@ class CpuBackend:
         may_shift = self.costs.shifts_sets
         dense = [job for job in jobs if not (may_shift and self._add_by_shifts(arena, job))]
         if dense:
-            from gpu_subsetsum.backends import cpu_fft  # SciPy loads only when it is needed.
+            from gpu_subsetsum.backends import cpu_fft
 
             for length, batch in by_length(dense).items():
                 cpu_fft.convolve(arena, batch, length, self.run)

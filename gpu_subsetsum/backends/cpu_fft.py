@@ -7,7 +7,7 @@ import numpy as np
 import scipy.fft
 
 from gpu_subsetsum.backends.protocol import Row, SumsetJob, Words, require_whole_counts
-from gpu_subsetsum.limits import Run
+from gpu_subsetsum.model.run import Run
 from subsetsum_kernels.arrays import Complexes
 from subsetsum_kernels.cpu import signals
 

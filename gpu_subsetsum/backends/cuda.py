@@ -11,7 +11,7 @@ import cupy
 import cupyx.scipy.fft
 import numpy as np
 
-from gpu_subsetsum.backends import costs as cost_tables
+from gpu_subsetsum.backends import prices
 from gpu_subsetsum.backends.cpu import CpuBackend
 from gpu_subsetsum.backends.protocol import (
     Arena,
@@ -24,8 +24,8 @@ from gpu_subsetsum.backends.protocol import (
     require_whole_counts,
     shift_or_words,
 )
-from gpu_subsetsum.integers import Indices
-from gpu_subsetsum.limits import Run
+from gpu_subsetsum.model.run import Run
+from gpu_subsetsum.numbers.integers import Indices
 from subsetsum_kernels.cuda import extrema, rounding, shift_or, signals
 
 Job = TypeVar("Job")
@@ -62,7 +62,7 @@ class CudaBackend:
 
     def __init__(self, run: Run) -> None:
         self.run = run
-        self.costs = cost_tables.CUDA
+        self.costs = prices.CUDA
         # Each cached plan pins its workspace. A limit in bytes would make large plans raise.
         cupy.fft.config.get_plan_cache().set_size(_CACHED_PLANS)
 

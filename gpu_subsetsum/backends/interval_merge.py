@@ -4,8 +4,8 @@ import sys
 
 import numpy as np
 
-from gpu_subsetsum.integers import Integers
-from gpu_subsetsum.limits import Run
+from gpu_subsetsum.model.run import Run
+from gpu_subsetsum.numbers.integers import Integers
 
 _KERNEL = "subsetsum_kernels.cpu.intervals"
 # Loading Numba takes about as long as this many steps in NumPy, so a process that stays below

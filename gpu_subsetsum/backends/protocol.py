@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_subsetsum.errors import ContractError
-from gpu_subsetsum.integers import Indices
+from gpu_subsetsum.numbers.integers import Indices
 
 Arena = Any
 Words = NDArray[np.uint64]

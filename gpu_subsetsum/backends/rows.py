@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from gpu_subsetsum.backends.protocol import Words
 from gpu_subsetsum.errors import ContractError
-from gpu_subsetsum.integers import Indices
-from gpu_subsetsum.limits import Run
+from gpu_subsetsum.model.run import Run
+from gpu_subsetsum.numbers.integers import Indices
 
 # A kernel call cannot be interrupted, so each is kept to some hundredths of a second.
 WORDS_PER_CALL = 1 << 26

@@ -1,1 +1,4 @@
-"""Solve many instances on local processes or a Dask cluster, and lose nothing."""
+"""Many instances: generate them, solve them on local processes or Dask, and lose nothing.
+
+Imports `files` and below.
+"""

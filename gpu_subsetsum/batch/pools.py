@@ -10,7 +10,7 @@ from gpu_subsetsum.batch.results import WorkerDied
 from gpu_subsetsum.batch.tasks import Task
 from gpu_subsetsum.batch.worker import Done, Share, serve, solve_chunk
 from gpu_subsetsum.errors import BackendError
-from gpu_subsetsum.machine import default_memory_limit, parse_size, usable_cores
+from gpu_subsetsum.model.machine import default_memory_limit, parse_size, usable_cores
 
 Future = Any  # Loky's and Dask's futures agree on all that is used here.
 

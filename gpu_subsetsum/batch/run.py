@@ -17,9 +17,7 @@ from gpu_subsetsum.batch.pools import DaskPool, LocalPool
 from gpu_subsetsum.batch.results import Result
 from gpu_subsetsum.batch.tasks import Task, failed, open_source
 from gpu_subsetsum.errors import InputError, LimitError
-from gpu_subsetsum.files.model import quoted
-from gpu_subsetsum.options import Options, is_count
-from gpu_subsetsum.request import (
+from gpu_subsetsum.files.fields import (
     OPTION_FIELDS,
     READING_FIELDS,
     merged,
@@ -27,6 +25,8 @@ from gpu_subsetsum.request import (
     reading_of,
     unknown_fields,
 )
+from gpu_subsetsum.files.reading import quoted
+from gpu_subsetsum.model.options import Options, is_count
 
 _DEFAULT_FIELDS = ("problem", "target", "exact", *OPTION_FIELDS, *READING_FIELDS)
 

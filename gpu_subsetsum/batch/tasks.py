@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from gpu_subsetsum.errors import InputError
-from gpu_subsetsum.files import source
-from gpu_subsetsum.files.model import quoted
+from gpu_subsetsum.files import decoding
+from gpu_subsetsum.files.reading import quoted
 from gpu_subsetsum.files.structured import parse_json
 
 Id = str | int
@@ -97,7 +97,7 @@ def _text_lines(stream: Any) -> Iterator[str | None]:
         try:
             if stream.peek(2).startswith(b"\x1f\x8b"):
                 stream = gzip.GzipFile(fileobj=stream)
-            encoding = source.encoding_of(stream.peek(256)) or "utf-8"
+            encoding = decoding.encoding_of(stream.peek(256)) or "utf-8"
             text = io.TextIOWrapper(stream, encoding, "surrogateescape")
             while line := text.readline(MAX_LINE_BYTES):
                 too_long = len(line) == MAX_LINE_BYTES
@@ -125,7 +125,7 @@ def _task(
         packed = pickle.dumps(fields)
         file = None
         if isinstance(fields.get("file"), str | Path):
-            file = source.read_bytes(folder / fields["file"])
+            file = decoding.read_bytes(folder / fields["file"])
     except (InputError, pickle.PicklingError, TypeError, AttributeError) as error:
         return failed(task, str(error))
     inherited = sorted((key, str(value)) for key, value in defaults.items() if key not in fields)

@@ -13,13 +13,13 @@ from typing import Any, NamedTuple
 from gpu_subsetsum.batch.results import Result, error_result, solved_result
 from gpu_subsetsum.batch.tasks import Task
 from gpu_subsetsum.errors import InputError
-from gpu_subsetsum.files.model import InstanceFile
+from gpu_subsetsum.files.fields import merged, reading_of, solve_request, unknown_fields
+from gpu_subsetsum.files.formats import parse_instance
 from gpu_subsetsum.files.numerals import read_number
-from gpu_subsetsum.files.reader import parse_instance
+from gpu_subsetsum.files.reading import InstanceFile
 from gpu_subsetsum.files.structured import instance_from, json_value
-from gpu_subsetsum.machine import parse_size
-from gpu_subsetsum.options import Progress
-from gpu_subsetsum.request import merged, reading_of, solve_request, unknown_fields
+from gpu_subsetsum.model.machine import parse_size
+from gpu_subsetsum.model.options import Progress
 
 # A chunk of several tasks hands back what it has not finished by then. So a slow task comes to run
 # alone, and holds up neither finished results nor the tasks behind it.

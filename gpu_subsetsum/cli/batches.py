@@ -10,8 +10,8 @@ import click
 from gpu_subsetsum.cli import flags
 from gpu_subsetsum.cli.terminal import Exit, inert, say
 from gpu_subsetsum.errors import InputError
-from gpu_subsetsum.options import DEFAULT_EPS
-from gpu_subsetsum.solve import PROBLEMS
+from gpu_subsetsum.model.options import DEFAULT_EPS
+from gpu_subsetsum.questions.best_total import PROBLEMS
 
 _SHOWN_ERRORS = 10
 
@@ -62,7 +62,7 @@ def batch(
 
 class _Generate(click.Command):
     def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        from gpu_subsetsum.generators import FAMILIES
+        from gpu_subsetsum.batch.generators import FAMILIES
 
         with formatter.section("Families"):
             formatter.write_dl([(name, build.__doc__ or "") for name, build in FAMILIES.items()])
@@ -86,7 +86,7 @@ def generate(family: str, seed: int, count: int, output: IO[str], **recipe: Any)
     """
     import json
 
-    from gpu_subsetsum import generators
+    from gpu_subsetsum.batch import generators
     from gpu_subsetsum.files.structured import INSTANCE_FORMAT_VERSION
 
     if family not in generators.FAMILIES:

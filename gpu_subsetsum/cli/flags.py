@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 
 import click
 
-from gpu_subsetsum.files.model import DECIMALS, FORMATS, TOTAL_ROWS
-from gpu_subsetsum.options import BACKENDS, DEFAULT_EPS, METHODS, MODES
+from gpu_subsetsum.files.reading import DECIMALS, FORMATS, TOTAL_ROWS
+from gpu_subsetsum.model.options import BACKENDS, DEFAULT_EPS, METHODS, MODES
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 

@@ -9,7 +9,7 @@ from gpu_subsetsum.cli import flags
 from gpu_subsetsum.cli.solving import load
 from gpu_subsetsum.cli.terminal import Exit
 from gpu_subsetsum.files.numerals import read_number
-from gpu_subsetsum.machine import default_memory_limit, format_size, usable_cores
+from gpu_subsetsum.model.machine import default_memory_limit, format_size, usable_cores
 from gpu_subsetsum.version import __version__
 
 _PACKAGES = ("numpy", "numba", "scipy", "cupy-cuda12x", "cupy-cuda13x", "numba-cuda", "distributed")
@@ -29,7 +29,7 @@ def verify(instance: str, result: str, target: str | None, **given: Any) -> None
     Example:
       gpu-subsetsum verify invoices.csv answer.json
     """
-    from gpu_subsetsum import verification
+    from gpu_subsetsum.files import verification
     from gpu_subsetsum.files.answers import read_answer
 
     saved = read_answer(result)
@@ -74,7 +74,7 @@ def info(check: bool) -> None:
 
 
 def _check(backends: list[str]) -> None:
-    from gpu_subsetsum.selfcheck import checks
+    from gpu_subsetsum.cli.checkup import checks
 
     failed = False
     for backend in backends:

@@ -3,14 +3,14 @@
 from bisect import bisect_left
 from typing import TYPE_CHECKING
 
-from gpu_subsetsum.amounts import Number, distance, exact_add
 from gpu_subsetsum.cli.terminal import inert
-from gpu_subsetsum.files.model import InstanceFile
-from gpu_subsetsum.integers import Indices, Integers
+from gpu_subsetsum.files.reading import InstanceFile
+from gpu_subsetsum.numbers.amounts import Number, distance, exact_add
+from gpu_subsetsum.numbers.integers import Indices, Integers
 from gpu_subsetsum.solution import Partition, Solution, number_text
 
 if TYPE_CHECKING:
-    from gpu_subsetsum.sums import SubsetSums
+    from gpu_subsetsum.questions.all_sums import SubsetSums
 
 SHOWN_ROWS = 20
 _LABEL_WIDTH = 40

@@ -6,14 +6,14 @@ from typing import Any
 
 import click
 
-from gpu_subsetsum.bundles import split_counts
 from gpu_subsetsum.cli import flags, report
 from gpu_subsetsum.cli.terminal import Exit, explaining, progress_bar, say
 from gpu_subsetsum.errors import InputError
-from gpu_subsetsum.files.model import InstanceFile, quoted
+from gpu_subsetsum.files.fields import merged, options_of, reading_of, solve_request, unknown_fields
+from gpu_subsetsum.files.formats import read_instance
 from gpu_subsetsum.files.numerals import read_number
-from gpu_subsetsum.files.reader import read_instance
-from gpu_subsetsum.request import merged, options_of, reading_of, solve_request, unknown_fields
+from gpu_subsetsum.files.reading import InstanceFile, quoted
+from gpu_subsetsum.methods.shared.lots import split_counts
 
 SUMS_EPS = 1e-4
 
@@ -122,7 +122,7 @@ def sums(
     """
     from gpu_subsetsum.files.answers import write_sums
     from gpu_subsetsum.files.plot import plot_sums, require_matplotlib
-    from gpu_subsetsum.sums import all_sums
+    from gpu_subsetsum.questions.all_sums import all_sums
 
     options = options_of(merged({"eps": SUMS_EPS}, given))
     _refuse_to_overwrite(file, output)

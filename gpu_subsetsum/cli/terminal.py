@@ -10,8 +10,8 @@ from typing import Any
 
 import click
 
-from gpu_subsetsum.limits import log
-from gpu_subsetsum.options import Progress
+from gpu_subsetsum.model.options import Progress
+from gpu_subsetsum.model.run import log
 
 _QUIET_SECONDS = 0.7  # A shorter run shows no bar.
 

@@ -1,1 +1,4 @@
-"""Readers for instance files, and writers for answers."""
+"""From bytes to a table to amounts, and from answers back to files.
+
+Imports `questions` and below.
+"""

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gpu_subsetsum.errors import InputError
-from gpu_subsetsum.files import source
-from gpu_subsetsum.files.model import InstanceFile
+from gpu_subsetsum.files import decoding
+from gpu_subsetsum.files.reading import InstanceFile
 from gpu_subsetsum.files.structured import parse_json, require_known_version
-from gpu_subsetsum.integers import Indices, Integers
+from gpu_subsetsum.numbers.integers import Indices, Integers
 from gpu_subsetsum.solution import (
     RESULT_FORMAT_VERSION,
     Partition,
@@ -20,7 +20,7 @@ from gpu_subsetsum.solution import (
 )
 
 if TYPE_CHECKING:
-    from gpu_subsetsum.sums import SubsetSums
+    from gpu_subsetsum.questions.all_sums import SubsetSums
 
 _SUMMARY_COLUMNS = (
     *("problem", "mode", "target", "eps", "overshoot"),
@@ -83,9 +83,9 @@ def _as_text(label: str) -> str:
 
 def read_answer(path: str) -> dict[str, Any]:
     """The fields of a saved answer. From a CSV file they come as text."""
-    data = source.read_bytes(path)
+    data = decoding.read_bytes(path)
     try:
-        text, _ = source.decoded(source.unpacked(data), None)
+        text, _ = decoding.decoded(decoding.unpacked(data), None)
         saved = _from_csv(text) if text.startswith("index,") else parse_json(text)
         if not isinstance(saved, dict) or not {"indices", "total"} <= set(saved):
             raise InputError("it is not a saved answer: indices and total are missing")

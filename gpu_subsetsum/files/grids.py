@@ -11,9 +11,9 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from gpu_subsetsum.errors import BackendError, InputError
-from gpu_subsetsum.files.model import Reading, quoted
+from gpu_subsetsum.files.decoding import require_unpackable
 from gpu_subsetsum.files.numerals import Cell
-from gpu_subsetsum.files.source import require_unpackable
+from gpu_subsetsum.files.reading import Reading, quoted
 from gpu_subsetsum.files.spelling import is_number
 
 MAX_SHEET_ROWS = 1 << 20  # Excel's own limit.

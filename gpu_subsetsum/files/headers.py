@@ -6,8 +6,8 @@ from functools import cached_property
 
 from gpu_subsetsum.errors import InputError
 from gpu_subsetsum.files.grids import GridRow
-from gpu_subsetsum.files.model import Reading, quoted
 from gpu_subsetsum.files.numerals import Cell
+from gpu_subsetsum.files.reading import Reading, quoted
 from gpu_subsetsum.files.spelling import is_number
 
 _SAMPLE_ROWS = 200

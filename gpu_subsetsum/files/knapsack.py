@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpu_subsetsum.amounts import Amounts
 from gpu_subsetsum.errors import InputError
 from gpu_subsetsum.files.lists import Placed, content_lines, without_comments
-from gpu_subsetsum.files.model import InstanceFile, quoted
 from gpu_subsetsum.files.numerals import read_number, read_numerals
-from gpu_subsetsum.integers import Indices, exact_product
+from gpu_subsetsum.files.reading import InstanceFile, quoted
+from gpu_subsetsum.numbers.amounts import Amounts
+from gpu_subsetsum.numbers.integers import Indices, exact_product
 
 _COUNT, _NUMBER, _END = r"\s*+([0-9]{1,18})", r"[ \t]++[0-9]++", r"[ \t]*+(?:\n|\Z)"
 _SHAPES = {

@@ -5,12 +5,12 @@ from functools import cache
 
 import numpy as np
 
-from gpu_subsetsum.amounts import Amounts
 from gpu_subsetsum.errors import InputError
-from gpu_subsetsum.files.model import InstanceFile, Reading, quoted
 from gpu_subsetsum.files.numerals import read_numerals
+from gpu_subsetsum.files.reading import InstanceFile, Reading, quoted
 from gpu_subsetsum.files.spelling import is_number, spelt
-from gpu_subsetsum.integers import WORD_LIMIT, Indices, magnitude
+from gpu_subsetsum.numbers.amounts import Amounts
+from gpu_subsetsum.numbers.integers import WORD_LIMIT, Indices, magnitude
 
 # A spreadsheet's error values, such as #N/A and #REF!, are unreadable amounts and no comments.
 _COMMENT = re.compile(r"#(?!N/A\b|[A-Z/0]++[!?]|#++$)[^\n]*", re.MULTILINE)

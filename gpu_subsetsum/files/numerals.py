@@ -7,11 +7,11 @@ from decimal import Decimal
 
 import numpy as np
 
-from gpu_subsetsum.amounts import Amounts, Number
 from gpu_subsetsum.errors import InputError
-from gpu_subsetsum.files.model import quoted
+from gpu_subsetsum.files.reading import quoted
 from gpu_subsetsum.files.spelling import Spelt, spelt
-from gpu_subsetsum.integers import integer_array
+from gpu_subsetsum.numbers.amounts import Amounts, Number
+from gpu_subsetsum.numbers.integers import integer_array
 
 Cell = str | Decimal  # A spreadsheet's numbers need no reading.
 Place = Callable[[int], str]

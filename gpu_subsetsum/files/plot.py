@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from gpu_subsetsum.amounts import Number
 from gpu_subsetsum.errors import BackendError, InputError
+from gpu_subsetsum.numbers.amounts import Number
+from gpu_subsetsum.questions.all_sums import SubsetSums
 from gpu_subsetsum.solution import number_text
-from gpu_subsetsum.sums import SubsetSums
 
 _COLUMNS = 1400
 _BLUE, _ORANGE, _RED = "#2a6fb0", "#e08a1e", "#c0392b"

@@ -3,9 +3,9 @@
 import re
 from typing import NamedTuple
 
-from gpu_subsetsum.amounts import MAX_EXPONENT
 from gpu_subsetsum.errors import InputError
-from gpu_subsetsum.files.model import quoted
+from gpu_subsetsum.files.reading import quoted
+from gpu_subsetsum.numbers.amounts import MAX_EXPONENT
 
 MAX_DIGITS = 4000
 

@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from gpu_subsetsum.amounts import Number, exact_number, read_amounts, read_counts
 from gpu_subsetsum.errors import InputError
-from gpu_subsetsum.files.model import InstanceFile, quoted
 from gpu_subsetsum.files.numerals import read_number
+from gpu_subsetsum.files.reading import InstanceFile, quoted
 from gpu_subsetsum.files.spelling import MAX_DIGITS
+from gpu_subsetsum.numbers.amounts import Number, exact_number, read_amounts, read_counts
 
 INSTANCE_FORMAT_VERSION = 1
 MAX_JSON_DEPTH = 100

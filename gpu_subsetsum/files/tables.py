@@ -9,9 +9,9 @@ from gpu_subsetsum.files.grids import Grid, GridRow
 from gpu_subsetsum.files.headers import Table, cell_at, find_table, is_numeric
 from gpu_subsetsum.files.knapsack import require_equal_profits
 from gpu_subsetsum.files.lists import skipping_note
-from gpu_subsetsum.files.model import InstanceFile, Reading, quoted
 from gpu_subsetsum.files.numerals import Numerals, read_numerals
-from gpu_subsetsum.integers import Integers, compact, holding
+from gpu_subsetsum.files.reading import InstanceFile, Reading, quoted
+from gpu_subsetsum.numbers.amounts import whole_counts
 
 _TOTAL = re.compile(
     r"\W*(grand |sub-? ?)?(totals?|sum|summe|gesamt|totale|totaal)\b", re.IGNORECASE
@@ -43,7 +43,9 @@ def read_table(grid: Grid, reading: Reading) -> InstanceFile:
         require_equal_profits(found.amounts, read(profit_column).amounts, lines)
     return InstanceFile(
         found.amounts,
-        counts=None if count_column is None else _counts(read(count_column), rows),
+        counts=None
+        if count_column is None
+        else whole_counts(read(count_column).amounts, lambda at: f"line {lines[at]}: a count"),
         labels=None if label_column is None else [str(cell_at(row, label_column)) for row in rows],
         lines=lambda: lines,
         column=table.name(column) or None,
@@ -108,12 +110,3 @@ def _total_label(row: GridRow, table: Table) -> str | None:
             if bare or row is table.rows[-1]:
                 return cell
     return None
-
-
-def _counts(found: Numerals, rows: list[GridRow]) -> Integers:
-    denominator = found.amounts.denominator
-    values = holding(found.amounts.values, denominator)
-    wrong = np.flatnonzero((values < 0) | (values % denominator != 0))
-    if len(wrong):
-        raise InputError(f"line {rows[wrong[0]].line}: a count must be a whole number, 0 or more")
-    return compact(values // denominator)

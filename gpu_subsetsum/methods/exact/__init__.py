@@ -1,0 +1,4 @@
+"""Methods that visit every sum that matters, and so end with the optimum.
+
+Imports `shared` and below.
+"""

@@ -1,0 +1,125 @@
+"""Certificate search: a subset within the slack of a bound proves itself, however it was found."""
+
+import itertools
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from gpu_subsetsum.methods.bounds.outliers import Outliers, find_outliers
+from gpu_subsetsum.methods.bounds.weighing import Weighing, candidate_weights, weigh
+from gpu_subsetsum.methods.search import cores
+from gpu_subsetsum.methods.search.cores import Effort
+from gpu_subsetsum.methods.shared import costs
+from gpu_subsetsum.methods.shared.bundles import Bundles, pair_equal
+from gpu_subsetsum.methods.shared.lots import split_counts
+from gpu_subsetsum.model.instance import Incumbent, Instance
+from gpu_subsetsum.model.run import Run, log
+from gpu_subsetsum.model.steps import Step, Steps
+from gpu_subsetsum.numbers.integers import Indices, exact_sum, fitting_prefix, holding, scattered
+
+Strategy = Callable[[Instance, Effort, Run], Indices | None]
+
+_SAMPLE = 512
+_STRATEGIES: tuple[Strategy, ...] = (
+    cores.smallest_few,
+    cores.smallest_core,
+    cores.scattered_core,
+    cores.exchange,
+    cores.largest_first,
+)
+
+
+def search(incumbent: Incumbent, run: Run) -> Steps:
+    """One quick try, then the bounds, then ever larger cores, without end."""
+    unbounded = incumbent.instance.unbounded
+    if not unbounded:
+        yield from _attempt(cores.smallest_core, incumbent, Effort(0), run)
+    weighings: list[Weighing] = []
+    yield from _tighten_by_weights(incumbent, weighings)
+    if unbounded:
+        yield from _search_with_copies(incumbent, weighings, run)
+    strategies: list[Strategy] = [partial(cores.window_edges, found) for found in weighings]
+    strategies += _STRATEGIES
+    yield Step(20 * costs.ARRAY_CALL)
+    if outliers := find_outliers(incumbent):
+        incumbent.tighten(outliers.bound)
+        strategies.insert(0, partial(_after_outliers, outliers))
+    values = incumbent.instance.values
+    sample = values[scattered(len(values), _SAMPLE)].tolist()
+    if 2 * len(set(sample)) < len(sample):
+        yield Step(len(values) * costs.ITEM_SORT * costs.width_factor(values))
+        strategies.insert(0, partial(_in_bundles, pair_equal(values, incumbent.cap)))
+    for effort in map(Effort, itertools.count()):
+        for strategy in strategies:
+            yield from _attempt(strategy, incumbent, effort, run)
+
+
+def _goal(incumbent: Incumbent) -> Instance:
+    return Instance(incumbent.instance.values, incumbent.bound, incumbent.sense, incumbent.slack)
+
+
+def _attempt(strategy: Strategy, incumbent: Incumbent, effort: Effort, run: Run) -> Steps:
+    yield Step(effort.seconds(incumbent.instance))
+    if (subset := strategy(_goal(incumbent), effort, run)) is not None:
+        incumbent.offer(subset)
+
+
+def _tighten_by_weights(incumbent: Incumbent, weighings: list[Weighing]) -> Steps:
+    values = incumbent.instance.values
+    step = Step(15 * costs.ARRAY_CALL + len(values) * costs.ITEM_SORT * costs.width_factor(values))
+    yield Step(step.seconds / 4)
+    for weights in candidate_weights(values, incumbent.slack):
+        yield step
+        if weighing := weigh(incumbent, weights):
+            weighings.insert(0, weighing)
+            if incumbent.sense * weighing.bound < incumbent.sense * incumbent.bound:
+                log.info("rounding the items to whole weights tightens the bound")
+            incumbent.tighten(weighing.bound)
+            _offer_leaders(weighing, incumbent)
+
+
+def _offer_leaders(weighing: Weighing, incumbent: Incumbent) -> None:
+    """The subset that the bound describes, less the item that it cuts."""
+    order, weights = weighing.order, weighing.weights
+    if not incumbent.instance.unbounded:
+        incumbent.offer(order[: fitting_prefix(weights[order], weighing.limit)[0]])
+    elif copies := weighing.limit // int(weights[order[0]]):
+        incumbent.offer(order[:1], np.array([copies], object))
+
+
+def _after_outliers(outliers: Outliers, goal: Instance, effort: Effort, run: Run) -> Indices | None:
+    fixed = outliers.choices[effort.round // 2 % len(outliers.choices) if effort.round % 2 else 0]
+    strategy = cores.exchange if effort.round % 3 == 2 else cores.scattered_core
+    found = strategy(cores.remainder(goal, fixed, outliers.regular), effort, run)
+    return None if found is None else np.concatenate((fixed, outliers.regular[found]))
+
+
+def _in_bundles(bundles: Bundles, goal: Instance, effort: Effort, run: Run) -> Indices | None:
+    """Equal items cancel in a core and add no choice. Bundles of 2, 4, 8, ... of them do."""
+    found = cores.smallest_few(replace(goal, values=bundles.values), effort, run)
+    return None if found is None else bundles.items_of(found)
+
+
+def _search_with_copies(incumbent: Incumbent, weighings: list[Weighing], run: Run) -> Steps:
+    """Search lots of copies of a few items as if they were bounded items."""
+    values = incumbent.instance.values
+    for effort in map(Effort, itertools.count()):
+        pools = [weighing.order[: effort.core // 2] for weighing in weighings]
+        pools.append(scattered(len(values), effort.core, effort.round))
+        for pool, strategy in itertools.product(pools, _STRATEGIES[:-1]):
+            goal = _goal(incumbent)
+            items = holding(values[pool], goal.target)
+            most = (1 << min(40, max(1, effort.core // len(pool)))) - 1
+            lots = split_counts(items, np.minimum(goal.target // items + 1, most))
+            # Copies of the pool's first item make up all but half of what the lots can hold.
+            bulk = max(0, goal.target - exact_sum(lots.values) // 2) // int(items[0])
+            goal = replace(goal, values=lots.values, target=goal.target - bulk * int(items[0]))
+            yield Step(effort.seconds(goal))
+            if (subset := strategy(goal, effort, run)) is not None:
+                copies = np.zeros(len(pool), object)
+                used, used_counts = lots.items_of(subset)
+                copies[used] = used_counts
+                copies[0] += bulk
+                incumbent.offer(pool[copies > 0], copies[copies > 0])

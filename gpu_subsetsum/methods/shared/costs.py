@@ -1,0 +1,21 @@
+"""Seconds for each of the methods' units of work, as the `kernels` benchmark measures them."""
+
+from gpu_subsetsum.numbers.integers import Integers, as_float
+
+INTERVAL_STEP = 7e-9  # One interval read by a pass of the sweep.
+PAIR_SUM = 40e-9  # One sum through meet in the middle.
+RESIDUE_STEP = 3e-9  # One residue through one shortest-path pass.
+BIG_INTEGER_BIT = 60e-12  # One bit through a shift-or on Python integers.
+ITEM_PASSES = 50e-9  # One item through the passes that pick a core and fill the rest.
+ITEM_SORT = 100e-9  # One item through an argsort and the passes around it.
+ARRAY_CALL = 20e-6  # The fixed cost of a step made of a few NumPy calls.
+WIDE_FACTOR = 30  # Python integers against int64.
+
+
+def width_factor(values: Integers) -> int:
+    return WIDE_FACTOR if values.dtype == object else 1
+
+
+def tree_planning_seconds(values: Integers, slack: int, cap: int) -> float:
+    """To load the kernels, sort the items, look for a dense group and choose a shape."""
+    return 0.05 + 3 * len(values) * ITEM_SORT + min(1.0, as_float(cap // (slack + 1)) * 2e-8)

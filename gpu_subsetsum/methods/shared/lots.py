@@ -1,0 +1,44 @@
+"""Turn items with counts into single items that make every count."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpu_subsetsum.numbers.integers import (
+    Indices,
+    Integers,
+    compact,
+    exact_product,
+    no_indices,
+)
+
+
+@dataclass(frozen=True)
+class Lots:
+    """Lot j holds copies[j] copies of item source[j]."""
+
+    values: Integers
+    source: Indices
+    copies: Integers
+
+    def items_of(self, lots: Indices) -> tuple[Indices, Integers]:
+        """The items in these lots, ascending, and how many of each."""
+        indices, slots = np.unique(self.source[lots], return_inverse=True)
+        counts = np.zeros(len(indices), self.copies.dtype)
+        np.add.at(counts, slots, self.copies[lots])
+        return indices, counts
+
+
+def split_counts(values: Integers, counts: Integers) -> Lots:
+    """Lots of 1, 2, 4, ... copies and a remainder, whose subsets give every count."""
+    sources, copies = [no_indices()], [counts[:0]]
+    source = np.flatnonzero(counts > 0)
+    left, size = counts[source], 1
+    while len(source):
+        lot = np.where(left < size, left, np.array(size, counts.dtype))
+        sources.append(source)
+        copies.append(lot)
+        unfinished = left > lot
+        source, left, size = source[unfinished], (left - lot)[unfinished], 2 * size
+    source, all_copies = np.concatenate(sources), np.concatenate(copies)
+    return Lots(compact(exact_product(values[source], all_copies)), source, all_copies)

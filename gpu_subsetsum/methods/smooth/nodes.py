@@ -1,0 +1,222 @@
+"""The nodes of a sumset tree. Each is a set of cells; cell c stands for the value c * unit.
+
+Errors are one-sided. Every cell has a subset whose sum lies in [value, value + error], and every
+subset that sums to at most the cap has such a cell. `recover` is the oracle that finds the subset.
+Making a node only plans it: `plan.py` computes the rows.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+
+from gpu_subsetsum.backends import rows
+from gpu_subsetsum.backends.protocol import (
+    WIDE_BUCKET,
+    Costs,
+    Row,
+    Words,
+    fft_length,
+    shift_or_words,
+)
+from gpu_subsetsum.methods.smooth.leaf_oracle import subset_reaching
+from gpu_subsetsum.model.run import Run
+from gpu_subsetsum.numbers.integers import Indices, as_float, no_indices
+
+
+class Reader(Protocol):
+    """What an oracle may ask of the computed rows."""
+
+    run: Run
+    prefers_high: bool  # Which of a bucket's two extrema to follow.
+
+    def words(self, start: int, stop: int) -> Words: ...
+
+
+@dataclass(eq=False)
+class Node:
+    unit: int
+    cells: int
+    children: tuple["Node", ...]
+    members: float  # No more cells than this are set.
+    offset: int = field(default=0, init=False)
+    rounding: int = field(default=0, init=False)  # The error that this node itself adds.
+
+    @property
+    def row(self) -> Row:
+        return Row(self.offset, self.cells)
+
+    @property
+    def span(self) -> int:
+        return (self.cells - 1) * self.unit
+
+    @property
+    def words(self) -> int:
+        return self.row.words
+
+    @property
+    def scratch_bytes(self) -> int:
+        """Host memory for a while, to write the row or to run its oracle."""
+        return 24 * self.row.words
+
+    @property
+    def error(self) -> int:
+        return self.rounding + sum(child.error for child in self.children)
+
+    def read(self, reader: Reader, cells: int | None = None) -> Words:
+        """The row, or at least its first `cells`."""
+        row = Row(self.offset, self.cells if cells is None else min(cells, self.cells))
+        return reader.words(row.offset, row.stop)
+
+    def seconds(self, costs: Costs) -> float:
+        return costs.node + costs.shift_or(self.words, self.words)
+
+    def recover(self, cell: int, reader: Reader) -> Indices:
+        raise NotImplementedError
+
+
+class OnHost(Node):
+    """A node whose row the controller writes."""
+
+    def compute(self, reader: Reader) -> Words:
+        raise NotImplementedError
+
+
+class Zero(OnHost):
+    """The sums of no items."""
+
+    def __init__(self, unit: int) -> None:
+        super().__init__(unit, 1, (), 1)
+
+    def compute(self, reader: Reader) -> Words:
+        return np.ones(1, np.uint64)
+
+    def recover(self, cell: int, reader: Reader) -> Indices:
+        return no_indices()
+
+
+class Choice(OnHost):
+    """At most one of some items, each rounded down to a cell."""
+
+    def __init__(self, values: Indices, labels: Indices, unit: int) -> None:
+        self.items, firsts = np.unique(values // unit, return_index=True)
+        self.labels = labels[firsts]
+        super().__init__(unit, int(self.items.max(initial=0)) + 1, (), len(self.items) + 1)
+        self.rounding = int((values % unit).max(initial=0))
+
+    def compute(self, reader: Reader) -> Words:
+        return rows.row_of(np.append(self.items, 0), self.cells)
+
+    def recover(self, cell: int, reader: Reader) -> Indices:
+        return self.labels[self.items == cell] if cell else no_indices()
+
+
+class Extend(Node):
+    """A set plus the subset sums of a block of items, given in cells."""
+
+    def __init__(self, source: Node, items: Indices, labels: Indices, cap: int) -> None:
+        cells = min(source.cells + sum(items.tolist()), cap // source.unit + 1)
+        members = min(as_float(cells), source.members * 2.0 ** min(len(items), 100))
+        super().__init__(source.unit, cells, (source,), members)
+        self.source, self.items, self.labels = source, items, labels
+
+    def seconds(self, costs: Costs) -> float:
+        words = shift_or_words(self.source.cells - 1, self.items, self.cells)
+        return costs.node + costs.shift_or(words, self.words)
+
+    def recover(self, cell: int, reader: Reader) -> Indices:
+        source = self.source.read(reader, cell + 1)
+        taken = subset_reaching(source, self.items, cell, reader.run)
+        rest = self.source.recover(cell - int(self.items[taken].sum()), reader)
+        return np.concatenate((rest, self.labels[taken]))
+
+
+class Regrid(Node):
+    """A set on another grid. Each bucket remembers its least and its greatest member."""
+
+    def __init__(self, source: Node, step: int) -> None:
+        cells = source.span // step + 1
+        super().__init__(step, cells, (source,), min(as_float(cells), source.members))
+        common = math.gcd(source.unit, step)
+        self.source, self.ratio = source, (source.unit // common, step // common)
+        self.common_unit = common
+        self.keeps_extrema = WIDE_BUCKET <= step // source.unit < 2**32 - 1
+        self.rounding = step - common  # The worst case, until the real one is known.
+
+    @property
+    def words(self) -> int:
+        return self.row.words + (self.cells if self.keeps_extrema else 0)
+
+    def seconds(self, costs: Costs) -> float:
+        return costs.node + self.cells * costs.bucket + self.source.words * costs.word
+
+    def source_cell(self, cell: int, reader: Reader) -> int:
+        unit, step = self.ratio
+        begin = -(-cell * step // unit)
+        if self.keeps_extrema:
+            extrema = int(reader.words(self.row.stop + cell, self.row.stop + cell + 1)[0])
+            return begin + (extrema >> 32 if reader.prefers_high else extrema & 0xFFFFFFFF)
+        end = min(-(-(cell + 1) * step // unit), self.source.cells)
+        words = reader.words(
+            self.source.offset + begin // 64, self.source.offset + (end + 63) // 64
+        )
+        found = rows.members(words) + begin // 64 * 64
+        return int(found[(found >= begin) & (found < end)][-1 if reader.prefers_high else 0])
+
+    def recover(self, cell: int, reader: Reader) -> Indices:
+        return self.source.recover(self.source_cell(cell, reader), reader)
+
+
+class Merge(Node):
+    """The sumset of two sets on one grid."""
+
+    def __init__(self, left: Node, right: Node, cap: int) -> None:
+        cells = min(left.cells + right.cells - 1, cap // left.unit + 1)
+        members = min(as_float(cells), left.members * right.members)
+        super().__init__(left.unit, cells, (left, right), members)
+        self.left, self.right = left, right
+
+    @property
+    def error(self) -> int:
+        # Asking a doubled child twice would take time exponential in the depth.
+        return 2 * self.left.error if self.left is self.right else super().error
+
+    def _shift_seconds(self, costs: Costs) -> float:
+        pairs = ((self.left, self.right), (self.right, self.left))
+        shifts = (costs.shift_or(a.members * b.row.words, b.row.words) for a, b in pairs)
+        return min(shifts) if costs.shifts_sets else math.inf
+
+    def fft_cells(self, costs: Costs) -> int:
+        """The length of the transform that this node may need; 0 if shift-or is sure to win."""
+        length = fft_length(self.left.cells + self.right.cells - 1)
+        return length if length * costs.fft_cell <= self._shift_seconds(costs) else 0
+
+    def seconds(self, costs: Costs) -> float:
+        return costs.node + (self.fft_cells(costs) * costs.fft_cell or self._shift_seconds(costs))
+
+    def split(self, cell: int, reader: Reader) -> int:
+        """The left cell of a pair that makes `cell`."""
+        left, right = self.left.read(reader, cell + 1), self.right.read(reader, cell + 1)
+        return rows.find_split(left, right, cell)
+
+    def recover(self, cell: int, reader: Reader) -> Indices:
+        left = self.split(cell, reader)
+        parts = self.left.recover(left, reader), self.right.recover(cell - left, reader)
+        return np.concatenate(parts)
+
+
+class Relabel(Node):
+    """The same row, for items that were rounded or bundled before they entered `source`."""
+
+    def __init__(self, source: Node, items_of: Callable[[Indices], Indices], rounding: int) -> None:
+        super().__init__(source.unit, source.cells, (source,), source.members)
+        self.source, self.items_of, self.rounding = source, items_of, rounding
+
+    @property
+    def words(self) -> int:
+        return 0
+
+    def recover(self, cell: int, reader: Reader) -> Indices:
+        return self.items_of(self.source.recover(cell, reader))

@@ -1,0 +1,100 @@
+"""The plain question that all methods answer, and the best answer found so far."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from gpu_subsetsum.numbers.integers import Indices, Integers, exact_dot, exact_sum, no_indices
+
+
+class Sense(IntEnum):
+    """Which side of the target is allowed. A greater `sense * total` is always better."""
+
+    AT_MOST = 1
+    AT_LEAST = -1
+
+    @property
+    def opposite(self) -> "Sense":
+        return Sense(-self)
+
+
+@dataclass(frozen=True)
+class Instance:
+    """Get as close to `target` as positive integers allow, give or take `slack`."""
+
+    values: Integers
+    target: int
+    sense: Sense = Sense.AT_MOST
+    slack: int = 0
+    unbounded: bool = False
+    overshoot: bool = False  # The total may pass the target by up to `slack`.
+
+
+@dataclass(frozen=True)
+class Answer:
+    """Distinct positions, how often each is used (None: once), and the proof."""
+
+    indices: Indices
+    counts: Integers | None
+    total: int
+    bound: int
+    method: str
+
+
+def total_of(values: Integers, indices: Indices, counts: Integers | None = None) -> int:
+    return exact_sum(values[indices]) if counts is None else exact_dot(values[indices], counts)
+
+
+class Incumbent:
+    """The best valid selection so far and the tightest bound. Methods only ever improve them.
+
+    No sum lies between the bound and the target, so methods aim at the bound.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.sense, self.slack = instance.sense, instance.slack
+        self.bound = instance.target
+        self.method = "search"
+        self.indices = no_indices()
+        self.counts: Integers | None = None
+        if self.sense is Sense.AT_LEAST and instance.unbounded:
+            self.indices = np.zeros(1, np.int64)
+            self.counts = np.array([-(-instance.target // int(instance.values[0]))], object)
+        elif self.sense is Sense.AT_LEAST:
+            self.indices = np.arange(len(instance.values))
+        self.total = total_of(instance.values, self.indices, self.counts)
+
+    @property
+    def gap(self) -> int:
+        return self.sense * (self.bound - self.total)
+
+    @property
+    def settled(self) -> bool:
+        return self.gap <= self.slack
+
+    @property
+    def floor(self) -> int:
+        """The least sum that still matters."""
+        return min(self.total, self.bound)
+
+    @property
+    def cap(self) -> int:
+        """The greatest sum that still matters."""
+        return max(self.total, self.bound)
+
+    def offer(self, indices: Indices, counts: Integers | None = None) -> None:
+        """Keep this selection if it is valid and better. One that overshoots is a last resort."""
+        total = total_of(self.instance.values, indices, counts)
+        excess = self.sense * (total - self.instance.target)
+        allowed = self.slack if self.instance.overshoot and not self.settled else 0
+        if excess <= allowed and self.sense * total > self.sense * self.total:
+            self.indices, self.counts, self.total = indices, counts, total
+
+    def tighten(self, bound: int) -> None:
+        if self.sense * bound < self.sense * self.bound:
+            self.bound = bound
+
+    def answer(self) -> Answer:
+        return Answer(self.indices, self.counts, self.total, self.bound, self.method)

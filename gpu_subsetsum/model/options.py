@@ -1,0 +1,93 @@
+"""The solver's options, checked once."""
+
+import math
+import numbers
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from functools import lru_cache
+
+from gpu_subsetsum.errors import InputError
+from gpu_subsetsum.model.machine import parse_size
+
+DEFAULT_EPS = 1e-6
+METHODS = ("auto", "sweep", "smooth")
+BACKENDS = ("auto", "cpu", "cuda")
+MODES = ("at_most", "at_least", "nearest")
+MAX_SMOOTHNESS = 12
+
+Tolerance = float | Decimal | Fraction
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What a running solve is doing. `fraction` is of that stage, or None if it has no set end."""
+
+    stage: str
+    fraction: float | None
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Options:
+    eps: Tolerance = DEFAULT_EPS
+    mode: str = "at_most"
+    overshoot: bool = False
+    method: str = "auto"
+    backend: str = "auto"
+    smoothness: int = 2
+    time_limit: float | None = None
+    memory_limit: int | str | None = None
+    threads: int | None = None
+    progress: Callable[[Progress], object] | None = None
+
+    def __post_init__(self) -> None:
+        _require(
+            _is_real(self.eps) and 0 <= self.eps < 1, "eps", "at least 0 and below 1", self.eps
+        )
+        for name, choices in (("mode", MODES), ("method", METHODS), ("backend", BACKENDS)):
+            choice = getattr(self, name)
+            _require(choice in choices, name, "one of " + ", ".join(choices), choice)
+        _require(self.overshoot in (True, False), "overshoot", "true or false", self.overshoot)
+        if self.overshoot and self.mode != "at_most":
+            raise InputError(f"overshoot goes with mode at_most only, not with {self.mode}")
+        in_range = is_count(self.smoothness) and self.smoothness <= MAX_SMOOTHNESS
+        _require(in_range, "smoothness", f"from 1 to {MAX_SMOOTHNESS}", self.smoothness)
+        if self.time_limit is not None:
+            valid = _is_real(self.time_limit) and self.time_limit >= 0
+            _require(valid, "time_limit", "0 or more seconds", self.time_limit)
+        if self.memory_limit is not None:
+            parse_size(self.memory_limit)
+        if self.threads is not None:
+            _require(is_count(self.threads), "threads", "a whole number above 0", self.threads)
+        if self.progress is not None:
+            _require(callable(self.progress), "progress", "a function", self.progress)
+
+    @property
+    def exact_eps(self) -> Fraction:
+        return _printed_value(self.eps)
+
+
+@lru_cache(maxsize=64, typed=True)
+def _printed_value(eps: Tolerance) -> Fraction:
+    # Below 1e-100000 a tolerance is as good as none, and its fraction would be slow to build.
+    return Fraction(0 if isinstance(eps, Decimal) and eps.adjusted() < -100_000 else str(eps))
+
+
+def is_count(value: object) -> bool:
+    return isinstance(value, numbers.Integral) and not isinstance(value, bool) and int(value) > 0
+
+
+def _is_real(value: object) -> bool:
+    if isinstance(value, Decimal):
+        return not value.is_nan()
+    if isinstance(value, numbers.Rational):
+        return not isinstance(value, bool)
+    return isinstance(value, numbers.Real) and not math.isnan(value)
+
+
+def _require(holds: bool, name: str, expected: str, given: object) -> None:
+    if not holds:
+        shown = given if isinstance(given, Decimal) else repr(given)
+        raise InputError(f"{name} must be {expected}, not {shown}")

@@ -1,0 +1,147 @@
+"""One solve's clock, memory allowance, threads and counters."""
+
+import logging
+import math
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any, TypeVar
+
+from gpu_subsetsum.errors import LimitError
+from gpu_subsetsum.model.machine import default_memory_limit, format_size, parse_size, usable_cores
+from gpu_subsetsum.model.options import Options, Progress
+
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+
+log = logging.getLogger("gpu_subsetsum")
+
+COUNTERS = (
+    "groups",
+    "smooth_items",
+    "dense_items",
+    "plain_items",
+    "fft_cells",
+    "bitset_words",
+    "interval_steps",
+    "pair_sums",
+)
+_ALWAYS_FREE_BYTES = 32 << 20  # Too little to be worth asking the system about.
+_REPORT_SECONDS = 0.1
+
+
+class TimeIsUp(Exception):
+    """Unwinds a method to the place that holds the best answer so far."""
+
+
+class OutOfReach(Exception):
+    """A method cannot deliver this tolerance here. `slack` is an absolute one that it could."""
+
+    def __init__(self, reason: str, slack: int | None = None) -> None:
+        super().__init__(reason)
+        self.slack = slack
+
+    def scaled(self, factor: int) -> "OutOfReach":
+        """The same refusal for numbers that are `factor` times as large."""
+        return OutOfReach(str(self), None if self.slack is None else (self.slack + 1) * factor)
+
+    def as_limit_error(self, scale: int) -> LimitError:
+        """The error for the caller, whose slack is `eps` times `scale`."""
+        exponent = 0
+        if self.slack is not None:
+            exponent = math.ceil(math.log10(self.slack + 1) - math.log10(max(1, scale)))
+        if exponent >= 0:
+            return LimitError(f"{self}; raise the limit")
+        eps = float(f"1e{max(exponent, -300)}")
+        return LimitError(f"{self}; eps={eps:g} would fit", eps)
+
+
+class Run:
+    """The state that all stages of one call share. Nothing in it is shared between calls."""
+
+    def __init__(self, options: Options | None = None) -> None:
+        self.options = options or Options()
+        self.counts = Counter(dict.fromkeys(COUNTERS, 0))
+        self.seconds: dict[str, float] = {}
+        self.backend = "cpu"
+        self.timed_out = False
+        self.fraction: float | None = None
+        self._started = self._reported = self._stage_started = time.perf_counter()
+        limit = self.options.time_limit
+        self.deadline = math.inf if limit is None else self._started + float(limit)
+        self._stage = "prepare"
+
+    @cached_property
+    def memory_limit(self) -> int:
+        given = self.options.memory_limit
+        return default_memory_limit() if given is None else parse_size(given)
+
+    @cached_property
+    def threads(self) -> int:
+        return int(self.options.threads or usable_cores())
+
+    def fits(self, size: float) -> bool:
+        if self.options.memory_limit is None and size <= _ALWAYS_FREE_BYTES:
+            return True
+        return size <= self.memory_limit
+
+    def shortage(self, what: str, size: float) -> str:
+        limit = format_size(self.memory_limit)
+        return f"{what} needs {format_size(size)} of memory, and the limit is {limit}"
+
+    def check(self) -> None:
+        """Call between pieces of work, each well under a second: Ctrl-C also lands there."""
+        now = time.perf_counter()
+        if now >= self.deadline:
+            raise TimeIsUp
+        if self.options.progress and now - self._reported >= _REPORT_SECONDS:
+            self._reported = now
+            self.options.progress(Progress(self._stage, self.fraction, now - self._started))
+
+    @contextmanager
+    def stage(self, name: str) -> Iterator[None]:
+        """Time a stage. An inner stage's seconds do not count toward the outer one."""
+        outer = self._stage, self.fraction
+        self._switch(name, None)
+        try:
+            yield
+        finally:
+            self._switch(*outer)
+
+    def _switch(self, name: str, fraction: float | None) -> None:
+        now = time.perf_counter()
+        self.seconds[self._stage] = self.seconds.get(self._stage, 0.0) + now - self._stage_started
+        self._stage, self._stage_started, self.fraction = name, now, fraction
+
+    def in_parallel(self, work: Callable[[Task], Outcome], tasks: Sequence[Task]) -> list[Outcome]:
+        """Do short tasks that release the GIL on this run's threads."""
+        if len(tasks) < 2 or self.threads < 2:
+            return self._collect(map(work, tasks))
+        from concurrent.futures import ThreadPoolExecutor
+
+        pool = ThreadPoolExecutor(min(self.threads, len(tasks)))
+        try:
+            return self._collect(pool.map(work, tasks))
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+    def _collect(self, outcomes: Iterator[Outcome]) -> list[Outcome]:
+        collected = []
+        for outcome in outcomes:
+            collected.append(outcome)
+            self.check()
+        return collected
+
+    def lift_limits(self) -> None:
+        """An oracle that outlives its call must not time out or report progress."""
+        self.deadline = self._reported = math.inf
+
+    def finish(self) -> dict[str, Any]:
+        """Stop the clock and return the statistics."""
+        self._switch(self._stage, None)
+        total = time.perf_counter() - self._started
+        if self.options.progress:
+            self.options.progress(Progress("done", 1.0, total))
+        return {**self.counts, "seconds": {**self.seconds, "total": total}}

@@ -1,0 +1,4 @@
+"""Exact numbers: arrays of integers of any size, and the caller's amounts as such integers.
+
+Imports only `errors`.
+"""

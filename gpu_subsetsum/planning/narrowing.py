@@ -1,0 +1,52 @@
+"""Solve numbers past 64 bits on their leading bits, when the tolerance allows it."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from gpu_subsetsum.model.instance import Answer, Incumbent, Instance, Sense
+from gpu_subsetsum.model.run import OutOfReach, Run, log
+from gpu_subsetsum.numbers.integers import WORD_LIMIT, compact, exact_sum
+
+Solver = Callable[[Instance, Run], Answer]
+
+_KEPT_BITS = 59
+
+
+def solve_narrowed(incumbent: Incumbent, run: Run, solve: Solver) -> bool:
+    """Returns whether narrowing applies. It then settles the incumbent, unless the dropped bits
+    decide whether a needed subset is valid."""
+    instance, sense = incumbent.instance, incumbent.sense
+    if incumbent.cap < WORD_LIMIT:
+        return False
+    shift = incumbent.cap.bit_length() - _KEPT_BITS
+    picks = incumbent.cap // int(instance.values.min())
+    picks = picks if instance.unbounded else min(picks, len(instance.values))
+    slack = (incumbent.slack >> shift) - 2 * picks - 2
+    kept = np.flatnonzero((instance.values >> shift > 0) & (instance.values <= incumbent.cap))
+    suffices = slack >= 2 * picks
+    # With far fewer subsets than narrow sums, an exact hit is very likely the only one close by.
+    few = not instance.unbounded and len(instance.values) < _KEPT_BITS - 8
+    if not len(kept) or not (suffices or (few and run.options.method == "auto")):
+        return False
+    log.info("dropping the last %d bits, which cost a subset under %d steps", shift, picks)
+    values = compact(instance.values[kept] >> shift)
+    low, high = (incumbent.bound >> shift) - picks, (incumbent.bound >> shift) + 1
+    # Every valid subset is valid for the loose target, and every one for the safe target is valid.
+    loose, safe = (high, low) if sense is Sense.AT_MOST else (low, high)
+    for target in (loose, safe) if suffices else (loose,):
+        reachable = instance.unbounded or sense is Sense.AT_MOST or exact_sum(values) >= target
+        if incumbent.settled or target <= 0 or not reachable:
+            break
+        narrow = Instance(
+            values, target, sense, max(slack, 0), instance.unbounded, instance.overshoot
+        )
+        try:
+            answer = solve(narrow, run)
+        except OutOfReach as refusal:
+            raise refusal.scaled(2 << shift) from None
+        if target == loose:
+            incumbent.tighten(answer.bound + (picks if sense is Sense.AT_MOST else 0) << shift)
+        incumbent.offer(kept[answer.indices], answer.counts)
+        incumbent.method = answer.method
+    return True

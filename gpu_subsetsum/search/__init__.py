@@ -1,1 +1,0 @@
-"""Methods without sumset trees: searches, bounds, the interval sweep and exact solvers."""

@@ -1,1 +1,0 @@
-"""Number-theoretic rounding, and the factor trees that profit from it."""

@@ -1,1 +1,0 @@
-"""Sets of sums with their error and oracle, the trees that join them, and their execution."""

@@ -1,0 +1,18 @@
+"""The kernels in Numba's simulator, on several threads, against naive references."""
+
+import numpy as np
+import pytest
+from numba import config
+
+from gpu_subsetsum.backends import cuda, selfcheck
+from gpu_subsetsum.model.run import Run
+
+
+@pytest.mark.parametrize("size", [64, 130, 700])
+@pytest.mark.parametrize("operation", selfcheck.OPERATIONS)
+def test_kernels(monkeypatch, operation, size):
+    assert config.ENABLE_CUDASIM
+    monkeypatch.setattr(cuda, "BLOCK_THREADS", 3)
+    monkeypatch.setattr(cuda, "MAX_BLOCKS", 2)
+    bench = selfcheck.Bench(cuda.CudaBackend(Run()), size, np.random.default_rng(size))
+    assert selfcheck.OPERATIONS[operation](bench)

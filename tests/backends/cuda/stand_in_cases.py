@@ -1,0 +1,106 @@
+"""What only a stand-in can show about the CUDA backend: its calls, and a device that fills up."""
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+from gpu_subsetsum import ContractError, partition, subset_sum
+from gpu_subsetsum.backends import choice, cuda, rows
+from gpu_subsetsum.backends.cpu import CpuBackend
+from gpu_subsetsum.batch.pools import worker_environment
+from gpu_subsetsum.cli import main
+from gpu_subsetsum.methods.smooth.evaluation import Plan, Rows
+from gpu_subsetsum.methods.smooth.nodes import Extend, Merge, Regrid, Zero
+from gpu_subsetsum.model.run import Run
+from tests.backends.cuda import stand_in
+from tests.backends.cuda.stand_in import Device
+
+ITEMS = np.random.default_rng(0).integers(10**9, 2 * 10**9, 21)
+
+
+@pytest.fixture(autouse=True)
+def fresh_device(monkeypatch):
+    choice.require_cuda()
+    Device.calls.clear()
+
+
+def level_of(pairs):
+    """So many like merges of regridded leaves, under a root that needs no work."""
+    items = [np.array([900 + k % 7, 950, 1000]) for k in range(2 * pairs)]
+    leaves = [Regrid(Extend(Zero(1), own, np.arange(3), 10**6), 3) for own in items]
+    root = Zero(1)
+    root.children = tuple(Merge(*leaves[2 * k : 2 * k + 2], 10**6) for k in range(pairs))
+    return root
+
+
+def merged_rows(root, backend):
+    computed = Rows(Plan(root), backend, backend.run)
+    return lambda: [rows.members(merge.read(computed)).tolist() for merge in root.children]
+
+
+def test_calls_for_a_level_do_not_grow_with_its_nodes():
+    calls = []
+    for pairs in (2, 64):
+        Device.calls.clear()
+        merged_rows(level_of(pairs), cuda.CudaBackend(Run()))
+        calls.append(dict(Device.calls))
+    assert calls[0] == calls[1] and calls[0]["fft"] == 3
+
+
+def test_a_full_device_means_smaller_chunks(monkeypatch):
+    expected = merged_rows(level_of(32), CpuBackend(Run()))()
+    monkeypatch.setattr(Device, "capacity", Device.used + 400_000)
+    monkeypatch.setattr(Device, "reported_free", 1 << 30)
+    backend = cuda.CudaBackend(Run())
+    assert merged_rows(level_of(32), backend)() == expected
+    assert Device.calls["free pool"] > 0 and Device.calls["fft"] > 6
+    assert backend.run.backend == "cuda"
+
+
+@pytest.mark.parametrize("room", [0, 3000, 30_000, 300_000])
+def test_a_device_that_is_too_small_hands_over_to_the_cpu(monkeypatch, room):
+    monkeypatch.setattr(Device, "capacity", Device.used + room)
+    with pytest.warns(RuntimeWarning, match="going on with the CPU"):
+        split = partition(ITEMS, eps=1e-5, method="smooth", backend="cuda")
+    assert split.backend == "cpu"
+    assert split.total >= (1 - 1e-5) * partition(ITEMS, eps=0).total
+
+
+def test_a_faulty_transform_is_caught(monkeypatch):
+    def noisy(x, n, axis, overwrite_x):
+        return stand_in.ndarray(np.fft.irfft(x._data, n, axis) + 0.4)
+
+    monkeypatch.setattr(cuda.cupyx.scipy.fft, "irfft", noisy)
+    with pytest.raises(ContractError, match="whole numbers"):
+        merged_rows(level_of(1), cuda.CudaBackend(Run()))
+
+
+def test_auto_takes_the_gpu_for_large_jobs_only(monkeypatch):
+    assert partition(ITEMS, eps=1e-4, method="smooth").backend == "cpu"
+    assert not Device.calls
+    monkeypatch.setattr(choice, "CUDA_WORTHWHILE_SECONDS", 0)
+    assert partition(ITEMS, eps=1e-4, method="smooth").backend == "cuda"
+    assert partition(ITEMS, eps=1e-4, method="smooth", backend="cpu").backend == "cpu"
+
+
+def test_items_may_be_on_the_device():
+    assert subset_sum(stand_in.asarray([3, 5, 9]), 12).indices.tolist() == [0, 2]
+
+
+def test_info_checks_the_device():
+    result = CliRunner().invoke(main, ["info", "--check"])
+    assert result.exit_code == 0 and "CUDA device 1: Stand-in" in result.output
+    assert [line[-2:] for line in result.output.splitlines() if line[:5] == "cuda "] == ["ok"] * 7
+
+
+def test_info_reports_a_broken_kernel(monkeypatch):
+    monkeypatch.setattr(cuda.CudaBackend, "add_items", lambda *_: None)
+    result = CliRunner().invoke(main, ["info", "--check"])
+    assert result.exit_code == 1 and "FAILED" in result.output
+
+
+def test_batch_workers_are_pinned_to_the_visible_devices(monkeypatch):
+    assert choice.visible_devices() == ["0", "1"]
+    monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "3, GPU-ab")
+    pins = [worker_environment(slot, choice.visible_devices()) for slot in range(3)]
+    assert [pin["CUDA_VISIBLE_DEVICES"] for pin in pins] == ["3", "GPU-ab", "3"]

@@ -1,0 +1,69 @@
+"""Both backends against plain NumPy. The CUDA cases run on a device, or else on the stand-in."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gpu_subsetsum import partition, subset_sum, subset_sums, unbounded_subset_sum
+from gpu_subsetsum.backends import choice, cpu, cpu_fft, rows, selfcheck
+from gpu_subsetsum.model.run import Run
+from tests.reference import all_sums, assert_contract, item_lists, unbounded_sums
+
+
+@pytest.fixture(params=["cpu", "cuda"])
+def name(request):
+    if request.param == "cuda" and (problem := choice.cuda_problem()):
+        pytest.skip(problem)
+    return request.param
+
+
+def bench(name, size, seed=0):
+    backend = (choice.cuda_backend if name == "cuda" else choice.cpu_backend)(Run())
+    return selfcheck.Bench(backend, size, np.random.default_rng(seed))
+
+
+@pytest.mark.parametrize("operation", selfcheck.OPERATIONS)
+@given(size=st.integers(2, 3000), seed=st.integers(0, 999))
+def test_operations(name, sumset_path, operation, size, seed):
+    assert selfcheck.OPERATIONS[operation](bench(name, size, seed))
+
+
+@pytest.mark.parametrize("size", [150_000, 700_000, 2_500_000])
+@pytest.mark.parametrize("operation", selfcheck.OPERATIONS)
+def test_operations_on_long_rows_in_many_calls(name, sumset_path, monkeypatch, operation, size):
+    monkeypatch.setattr(rows, "WORDS_PER_CALL", 1000)
+    monkeypatch.setattr(cpu, "_BUCKETS_PER_CALL", 1 << 14)
+    assert selfcheck.OPERATIONS[operation](bench(name, size))
+
+
+@given(size=st.integers(200, 9000), seed=st.integers(0, 999))
+def test_the_split_transform_at_small_sizes(sumset_path, monkeypatch, size, seed):
+    monkeypatch.setattr(cpu_fft, "LONG_CELLS", 128)
+    monkeypatch.setattr(cpu_fft, "TILE_CELLS", 512)
+    assert selfcheck.check_sumsets(bench("cpu", size, seed))
+
+
+@given(items=item_lists(1, 12), percent=st.integers(1, 99), eps=st.sampled_from([1e-3, 0.05]))
+def test_solves(name, sumset_path, items, percent, eps):
+    options = {"eps": eps, "method": "smooth", "backend": name}
+    sums, target = all_sums(items), sum(items) * percent // 100
+    weak = subset_sum(items, target, overshoot=True, **options)
+    assert_contract(weak, items, target, sums, eps, overshoot=True)
+    assert_contract(partition(items, **options), items, sum(items) // 2, sums, eps)
+    found = subset_sums(items, **options)
+    value = found.values[len(found) // 2]
+    assert abs(sum(items[index] for index in found.recover(value)) - value) <= found.error
+    assert found.backend == name
+    items, target = [max(item, max(items) // 5) for item in items[:3]], 3 * max(items)
+    reusable = unbounded_subset_sum(items, target, **options)
+    assert_contract(reusable, items, target, unbounded_sums(items, target), eps)
+
+
+@given(st.sets(st.integers(0, 300), min_size=1), st.integers(-5, 400), st.integers(0, 320))
+def test_row_searches(cells, start, stop):
+    row = rows.row_of(np.array(list(cells)), 320)
+    assert rows.first_member(row, start) == min((c for c in cells if c >= start), default=None)
+    assert rows.last_member(row, start) == max((c for c in cells if c <= start), default=None)
+    rows.fill_range(row, max(start, 0), stop)
+    assert set(rows.members(row).tolist()) == cells | set(range(max(start, 0), stop))

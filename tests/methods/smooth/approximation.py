@@ -1,0 +1,32 @@
+"""What every stage of the smooth schemes promises."""
+
+import numpy as np
+from hypothesis import strategies as st
+
+from gpu_subsetsum.backends import rows
+from gpu_subsetsum.backends.cpu import CpuBackend
+from gpu_subsetsum.methods.smooth.evaluation import Plan, Rows
+from gpu_subsetsum.methods.smooth.unbounded_scheme import recover_counts
+from gpu_subsetsum.model.run import Run
+from tests.reference import array
+
+PERCENT = st.integers(1, 120)
+
+
+def assert_approximates(root, items, sums, budget, cap, unbounded=False):
+    """The set is within its error of the true sums, both ways, and the error within budget."""
+    run = Run()
+    computed = Rows(Plan(root), CpuBackend(run), run)
+    cells = rows.members(root.read(computed))
+    values, error = cells * root.unit, root.error
+    assert error <= budget and values[-1] <= cap
+    true = np.array(sorted(total for total in sums if total <= cap))
+    assert (true - values[values.searchsorted(true, "right") - 1] <= error).all()
+    for number, cell in enumerate(cells[:: 1 + len(cells) // 12].tolist() + cells[-2:].tolist()):
+        computed.prefers_high = number % 2 == 1
+        if unbounded:
+            indices, counts = recover_counts(root, cell, computed)
+        else:
+            indices, counts = root.recover(cell, computed), 1
+        assert len(set(indices.tolist())) == len(indices)
+        assert 0 <= int((array(items)[indices] * counts).sum()) - cell * root.unit <= error

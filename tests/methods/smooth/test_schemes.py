@@ -1,0 +1,61 @@
+"""The whole schemes against brute force."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gpu_subsetsum.backends.cpu import CpuBackend
+from gpu_subsetsum.methods.smooth.bounded_scheme import plan_bounded
+from gpu_subsetsum.methods.smooth.sparse_groups import Shape, plan_shape
+from gpu_subsetsum.methods.smooth.unbounded_scheme import plan_unbounded
+from gpu_subsetsum.model.run import Run
+from tests.methods.smooth.approximation import PERCENT, assert_approximates
+from tests.reference import all_sums, array, item_lists, unbounded_sums
+
+SHAPES = st.builds(
+    Shape,
+    st.sampled_from([1, 2, 64]),
+    st.sampled_from([2, 3, 5]),
+    st.integers(0, 2),
+    st.sampled_from([2, 99]),
+    st.sampled_from([4, 16]),
+    st.sampled_from([4, 8, 12]),
+)
+
+
+@given(items=item_lists(1, 12), shape=SHAPES, cap=PERCENT, divisor=st.sampled_from([2, 30, 1000]))
+def test_every_shape_keeps_its_budget(sumset_path, items, shape, cap, divisor):
+    items, cap, run = sorted(items), sum(items) * cap // 100, Run()
+    planned = plan_shape(array(items), cap // divisor, cap, shape, CpuBackend(run), run)
+    assert_approximates(planned.root, items, all_sums(items), cap // divisor, cap)
+
+
+@given(items=item_lists(0, 13), cap=PERCENT, divisor=st.sampled_from([1, 3, 30, 1000]))
+def test_the_bounded_scheme(sumset_path, items, cap, divisor):
+    cap, run = sum(items) * cap // 100, Run()
+    planned = plan_bounded(array(items), cap // divisor, cap, CpuBackend(run), run)
+    assert_approximates(planned.root, items, all_sums(items), cap // divisor, cap)
+
+
+@pytest.mark.parametrize("budget", [0, 40, 600])
+@pytest.mark.parametrize("share", [0.3, 1])
+@pytest.mark.parametrize("giants", [[], [10**6, 1_300_000]])
+def test_dense_groups_have_a_middle_and_two_ends(sumset_path, budget, share, giants):
+    items = np.random.default_rng(budget).integers(700, 1300, 150).tolist() + giants
+    cap, run = int(sum(items) * share), Run()
+    planned = plan_bounded(array(items), budget, cap, CpuBackend(run), run)
+    assert planned.counts["dense_items"] == 150
+    reachable = 1
+    for item in items:
+        reachable |= reachable << item
+    sums = [total for total, bit in enumerate(bin(reachable)[:1:-1]) if bit == "1"]
+    assert_approximates(planned.root, items, sums, budget, cap)
+
+
+@given(items=item_lists(1, 4), times=st.integers(100, 600), divisor=st.sampled_from([1, 9, 700]))
+def test_the_unbounded_scheme(sumset_path, items, times, divisor):
+    items = [max(item, max(items) // 9) for item in items]
+    cap = max(items) * times // 100
+    root = plan_unbounded(array(items), cap // divisor, cap).root
+    assert_approximates(root, items, unbounded_sums(items, cap), cap // divisor, cap, True)
