@@ -13,8 +13,8 @@ from gpu_subsetsum.model.run import Run, log
 CUDA_WORTHWHILE_SECONDS = 5.0
 
 _INSTALL = (
-    'Install the extra that matches your driver: pip install ".[cuda13]" or ".[cuda12]" in the '
-    "project's folder"
+    'In the project\'s folder, run pip install ".[cuda13]", or ".[cuda12]" if the driver is for '
+    "CUDA 12 or the card's compute capability is below 7.5, as a V100's or P100's is"
 )
 _probing = threading.Lock()
 
@@ -36,6 +36,13 @@ def _probe() -> str | None:
 
         if cupy.cuda.runtime.getDeviceCount() == 0:
             return "no CUDA device is visible. Check nvidia-smi and CUDA_VISIBLE_DEVICES"
+        card = cupy.cuda.runtime.getDeviceProperties(cupy.cuda.runtime.getDevice())
+        capability = card["major"], card["minor"]
+        if capability < (7, 5) and cupy.cuda.runtime.runtimeGetVersion() >= 13000:
+            return (
+                f"CUDA 13 does not support compute capability {card['major']}.{card['minor']}, "
+                'whatever the driver. Uninstall cupy-cuda13x, and run pip install ".[cuda12]"'
+            )
         from gpu_subsetsum.backends import cuda
 
         cuda.probe()

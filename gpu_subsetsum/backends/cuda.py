@@ -1,11 +1,13 @@
 """The CUDA backend: CuPy arrays, batched cuFFT convolutions and Numba CUDA kernels.
 
-CuPy and Numba both work on the default stream, so their calls run in order.
+Numba launches on the default stream, and CuPy on whichever is current. So every operation makes
+the default stream current, and its calls run in order whatever the caller's stream is.
 """
 
 import warnings
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
 
 import cupy
 import cupyx.scipy.fft
@@ -25,10 +27,12 @@ from gpu_subsetsum.backends.protocol import (
     shift_or_words,
 )
 from gpu_subsetsum.model.run import Run
-from gpu_subsetsum.numbers.integers import Indices
+from gpu_subsetsum.numbers.integers import Indices, sums_by_mask
 from subsetsum_kernels.cuda import extrema, rounding, shift_or, signals
 
 Job = TypeVar("Job")
+Outcome = TypeVar("Outcome")
+Arguments = ParamSpec("Arguments")
 
 BLOCK_THREADS = 256
 MAX_BLOCKS = 4096
@@ -37,6 +41,9 @@ _BATCH_CELLS = 1 << 27  # Enough to fill any device, and short enough to interru
 _FFT_BYTES = 96  # A signal, two spectra, and cuFFT's workspace of up to 8 times the data.
 _CACHED_PLANS = 4
 _WORDS_PER_WAIT = 1 << 31
+_LAUNCHES_PER_WAIT = 256
+# cuFFT also reports a lack of memory as an internal error.
+_OUT_OF_MEMORY = ("CUFFT_ALLOC_FAILED", "CUFFT_INTERNAL_ERROR")
 
 # Small levels make small grids. A filter around each launch would not be safe among threads.
 warnings.filterwarnings("ignore", "(?s).*Grid size .* under-?utilization")
@@ -47,6 +54,15 @@ def launch(kernel: Any, elements: int, *arguments: Any) -> None:
     if elements:
         blocks = min(MAX_BLOCKS, -(-elements // BLOCK_THREADS))
         kernel[blocks, BLOCK_THREADS](*arguments)
+
+
+def _on_default_stream(method: Callable[Arguments, Outcome]) -> Callable[Arguments, Outcome]:
+    @wraps(method)
+    def in_order(*arguments: Arguments.args, **named: Arguments.kwargs) -> Outcome:
+        with cupy.cuda.Stream.null:
+            return method(*arguments, **named)
+
+    return in_order
 
 
 def _table(rows: Sequence[Any] | Indices) -> Any:
@@ -66,16 +82,20 @@ class CudaBackend:
         # Each cached plan pins its workspace. A limit in bytes would make large plans raise.
         cupy.fft.config.get_plan_cache().set_size(_CACHED_PLANS)
 
+    @_on_default_stream
     def allocate(self, words: int) -> Arena:
         return cupy.zeros(words, dtype=np.uint64)
 
+    @_on_default_stream
     def store(self, arena: Arena, offset: int, words: Words) -> None:
         arena[offset : offset + len(words)].set(words)
 
+    @_on_default_stream
     def fetch(self, arena: Arena, start: int, stop: int) -> Words:
         words: Words = arena[start:stop].get()
         return words
 
+    @_on_default_stream
     def choose_products(
         self, values: Indices, losses: Indices, units: Indices, products: Indices
     ) -> Indices:
@@ -88,36 +108,39 @@ class CudaBackend:
         on_host: Indices = chosen.get()
         return on_host
 
+    @_on_default_stream
     def add_items(self, arena: Arena, jobs: Sequence[ItemsJob]) -> None:
         self._in_chunks(jobs, len(jobs), lambda chunk: self._add_items(arena, chunk))
 
     def _add_items(self, arena: Arena, jobs: Sequence[ItemsJob]) -> None:
-        """One launch offers every row its next item, from the arena to a spare array or back."""
+        """One launch offers every row its next items, from the arena to a spare array or back."""
         starts = _starts([job.target.words for job in jobs])
-        # An even count ends in the arena. Shifting by 0, the padding, changes nothing.
-        ranks = max(2, (max(len(job.items) for job in jobs) + 1) // 2 * 2)
-        items = np.zeros((len(jobs), ranks), np.int64)
+        words, most = int(starts[-1]), max(len(job.items) for job in jobs)
+        together = self.costs.items_per_launch(words)
+        # An even count of turns ends in the arena. Shifting by 0, the padding, changes nothing.
+        turns = max(2, -(-most // (2 * together)) * 2)
+        items = np.zeros((len(jobs), turns * together), np.int64)
         first, out, back = [], [], []
         for number, (source, own_items, target) in enumerate(jobs):
             items[number, : len(own_items)] = own_items
             first.append((source.offset, source.words, starts[number], target.cells))
             out.append((target.offset, target.words, starts[number], target.cells))
             back.append((starts[number], target.words, target.offset, target.cells))
-        words = int(starts[-1])
         spare = cupy.empty(words, dtype=np.uint64)
         to_spare, from_arena, to_arena = _table(first), _table(out), _table(back)
-        shared = _table(starts), _table(items)
-        ranks_per_wait = 2 * max(1, _WORDS_PER_WAIT // words)
-        for rank in range(0, ranks, 2):
-            launch(shift_or.add_item, words, arena, spare, to_spare, *shared, rank)
-            launch(shift_or.add_item, words, spare, arena, to_arena, *shared, rank + 1)
+        shared = _table(starts), _table(sums_by_mask(items.reshape(len(jobs), turns, together)))
+        turns_per_wait = 2 * max(1, min(_LAUNCHES_PER_WAIT, (_WORDS_PER_WAIT >> together) // words))
+        for turn in range(0, turns, 2):
+            launch(shift_or.add_items, words, arena, spare, to_spare, *shared, turn)
+            launch(shift_or.add_items, words, spare, arena, to_arena, *shared, turn + 1)
             to_spare = from_arena
-            if rank % ranks_per_wait == 0:
+            if turn % turns_per_wait == 0:
                 self._wait()
         self.run.counts["bitset_words"] += sum(
             shift_or_words(job.source.cells - 1, job.items, job.target.cells) for job in jobs
         )
 
+    @_on_default_stream
     def regrid(self, arena: Arena, jobs: Sequence[RegridJob]) -> list[int]:
         table = [
             (*source, unit, step, target.offset, -1 if kept is None else kept)
@@ -129,6 +152,7 @@ class CudaBackend:
         launch(extrema.bucket_extrema, buckets, arena, _table(table), _table(starts), excess)
         return [int(lead) for lead in excess.get()]
 
+    @_on_default_stream
     def add_sets(self, arena: Arena, jobs: Sequence[SumsetJob]) -> None:
         for length, batch in by_length(jobs).items():
             if length > MAX_FFT_CELLS:
@@ -149,9 +173,10 @@ class CudaBackend:
         product *= product if squares else spectra([job.right for job in jobs])
         counts = cupyx.scipy.fft.irfft(product, n=length, axis=-1, overwrite_x=True)
         doubtful = cupy.zeros(1, dtype=np.int64)
-        targets = _table([job.target for job in jobs])
-        launch(signals.pack, counts.size // 64, counts, targets, arena, doubtful)
+        flags, targets = cupy.empty(counts.size, dtype=np.uint8), _table([j.target for j in jobs])
+        launch(signals.threshold, counts.size, counts, flags, doubtful)
         require_whole_counts(int(doubtful.get()[0]))
+        launch(signals.pack, counts.size // 8, flags.view(np.uint64), targets, arena.view(np.uint8))
         self.run.counts["fft_cells"] += length * len(jobs)
 
     def _in_chunks(
@@ -165,7 +190,10 @@ class CudaBackend:
             try:
                 work(jobs[done : done + size])
             except (MemoryError, cupy.cuda.cufft.CuFFTError) as error:
-                if not (isinstance(error, MemoryError) or "ALLOC_FAILED" in str(error)):
+                if not (
+                    isinstance(error, MemoryError)
+                    or any(word in str(error) for word in _OUT_OF_MEMORY)
+                ):
                     raise
                 if size == 1 and retried_single:
                     raise MemoryError(str(error)) from error
@@ -192,6 +220,7 @@ def device_names() -> list[str]:
     return [f"{d['name'].decode()} ({d['totalGlobalMem'] / 2**30:.0f} GiB)" for d in devices]
 
 
+@_on_default_stream
 def probe() -> None:
     """Raise unless one tiny FFT and its kernels give {0, 1} + {0, 2} = {0, 1, 2, 3}."""
     backend = CudaBackend(Run())

@@ -23,4 +23,7 @@ CUDA = Costs(
     node=40e-6,
     fft_bytes=0,
     shifts_sets=False,
+    launch=200e-6,
 )
+
+DEVICE_LIST_GAIN = 10  # Assumed too: a sort at about a billion keys a second, against one core.

@@ -82,6 +82,14 @@ class Costs:
     node: float
     fft_bytes: int  # Host memory for each cell of padded length.
     shifts_sets: bool  # Whether a sparse row may be added by shift-or.
+    launch: float = 0.0  # Host time for each kernel launch.
+
+    def items_per_launch(self, words: int) -> int:
+        """A launch that offers k items reads each word 2^k times."""
+        return min(range(1, 8), key=lambda k: (self.launch + (words << k) * self.word / 2) / k)
+
+    def launches(self, items: int, words: int) -> float:
+        return self.launch and self.launch * items / self.items_per_launch(words)
 
     def shift_or(self, words: float, row_words: int) -> float:
         return words * (self.cached_word if row_words <= self.cache_words else self.word)

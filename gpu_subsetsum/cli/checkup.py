@@ -6,6 +6,9 @@ from functools import partial
 import numpy as np
 
 from gpu_subsetsum.backends import choice
+from gpu_subsetsum.backends.lists import placement
+from gpu_subsetsum.backends.lists.arrays import ArrayLists
+from gpu_subsetsum.backends.lists.selfcheck import LIST_OPERATIONS
 from gpu_subsetsum.backends.selfcheck import OPERATIONS, Bench
 from gpu_subsetsum.batch.generators import generate
 from gpu_subsetsum.model.options import Options
@@ -35,6 +38,12 @@ def checks(name: str, size: int = 200_000, eps: float = 1e-4) -> Iterator[tuple[
         return all(check(Bench(backend, n, np.random.default_rng(n))) for n in (130, size))
 
     trials = {label: partial(operation, check) for label, check in OPERATIONS.items()}
+    lists = placement.lists_named(name, Run())
+
+    def list_operation(check: Callable[[ArrayLists, int, np.random.Generator], bool]) -> bool:
+        return all(check(lists, n, np.random.default_rng(n)) for n in (130, size))
+
+    trials |= {label: partial(list_operation, check) for label, check in LIST_OPERATIONS.items()}
     for family in ("split", "lattice", "unbounded-lattice"):
         trials[family] = partial(check_solve, family, name, eps)
     for label, trial in trials.items():

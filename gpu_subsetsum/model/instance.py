@@ -57,6 +57,7 @@ class Incumbent:
         self.sense, self.slack = instance.sense, instance.slack
         self.bound = instance.target
         self.method = "search"
+        self.favoured: Indices | None = None  # Items in the order in which a bound would use them.
         self.indices = no_indices()
         self.counts: Integers | None = None
         if self.sense is Sense.AT_LEAST and instance.unbounded:
@@ -83,6 +84,16 @@ class Incumbent:
     def cap(self) -> int:
         """The greatest sum that still matters."""
         return max(self.total, self.bound)
+
+    @property
+    def bits(self) -> int:
+        """How many bits of an item matter."""
+        return (int(self.instance.values.max()) // (self.slack + 1)).bit_length()
+
+    @property
+    def goal(self) -> Instance:
+        """What is left to do: a subset within the slack of the bound settles it."""
+        return Instance(self.instance.values, self.bound, self.sense, self.slack)
 
     def offer(self, indices: Indices, counts: Integers | None = None) -> None:
         """Keep this selection if it is valid and better. One that overshoots is a last resort."""

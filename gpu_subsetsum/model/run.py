@@ -3,15 +3,18 @@
 import logging
 import math
 import time
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from gpu_subsetsum.errors import LimitError
 from gpu_subsetsum.model.machine import default_memory_limit, format_size, parse_size, usable_cores
 from gpu_subsetsum.model.options import Options, Progress
+
+if TYPE_CHECKING:
+    from concurrent.futures import ThreadPoolExecutor
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
@@ -66,6 +69,9 @@ class Run:
         self.counts = Counter(dict.fromkeys(COUNTERS, 0))
         self.seconds: dict[str, float] = {}
         self.backend = "cpu"
+        self.list_seconds = 0.0  # What the list operations so far would have cost on the CPU.
+        self.device_calls = 0
+        self.device_is_full = False
         self.timed_out = False
         self.fraction: float | None = None
         self._started = self._reported = self._stage_started = time.perf_counter()
@@ -115,24 +121,48 @@ class Run:
         self.seconds[self._stage] = self.seconds.get(self._stage, 0.0) + now - self._stage_started
         self._stage, self._stage_started, self.fraction = name, now, fraction
 
-    def in_parallel(self, work: Callable[[Task], Outcome], tasks: Sequence[Task]) -> list[Outcome]:
-        """Do short tasks that release the GIL on this run's threads."""
-        if len(tasks) < 2 or self.threads < 2:
-            return self._collect(map(work, tasks))
+    @cached_property
+    def _helpers(self) -> "ThreadPoolExecutor":
+        """Its threads end when the run is dropped."""
         from concurrent.futures import ThreadPoolExecutor
 
-        pool = ThreadPoolExecutor(min(self.threads, len(tasks)))
-        try:
-            return self._collect(pool.map(work, tasks))
-        finally:
-            pool.shutdown(cancel_futures=True)
+        return ThreadPoolExecutor(self.threads - 1)
 
-    def _collect(self, outcomes: Iterator[Outcome]) -> list[Outcome]:
-        collected = []
-        for outcome in outcomes:
-            collected.append(outcome)
-            self.check()
-        return collected
+    def in_parallel(
+        self,
+        work: Callable[[Task], Outcome],
+        tasks: Sequence[Task],
+        room: int = 0,
+        threaded: bool = True,
+    ) -> list[Outcome]:
+        """Do short tasks that release the GIL, as many at a time as threads and memory allow.
+
+        Each task takes `room` bytes while it runs. This thread works too, and heeds the limits.
+        """
+        workers = min(self.threads, len(tasks)) if threaded and len(tasks) > 1 else 1
+        while workers > 1 and not self.fits(2 * workers * room):
+            workers -= 1
+        outcomes: list[Any] = [None] * len(tasks)
+        waiting = deque(enumerate(tasks))
+
+        def serve(pause: Callable[[], None]) -> None:
+            while True:
+                try:
+                    number, task = waiting.popleft()
+                except IndexError:
+                    return
+                outcomes[number] = work(task)
+                pause()
+
+        helping = [self._helpers.submit(serve, lambda: None) for _ in range(workers - 1)]
+        try:
+            serve(self.check)
+        finally:
+            waiting.clear()
+            for helper in helping:
+                if not helper.cancel():
+                    helper.result()
+        return outcomes
 
     def lift_limits(self) -> None:
         """An oracle that outlives its call must not time out or report progress."""

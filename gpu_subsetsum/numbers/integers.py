@@ -110,11 +110,18 @@ def scattered(size: int, count: int, seed: int = 0) -> Indices:
     return (np.arange(min(count, size)) * stride + seed * 7919) % max(size, 1)
 
 
+def distinct(values: Integers) -> Integers:
+    """Ascending. This is several times faster than NumPy's `unique`, which hashes."""
+    ordered = np.sort(values)
+    return ordered[np.concatenate(([True], ordered[1:] != ordered[:-1]))[: len(ordered)]]
+
+
 def sums_by_mask(values: Integers) -> Integers:
-    """Entry m is the sum of the values whose bits are set in m."""
-    sums = np.zeros(1 << len(values), values.dtype)
-    for bit, value in enumerate(values.tolist()):
-        np.add(sums[: 1 << bit], value, out=sums[1 << bit : 2 << bit])
+    """Along the last axis, entry m is the sum of the values whose bits are set in m."""
+    sums = np.zeros((*values.shape[:-1], 1 << values.shape[-1]), values.dtype)
+    by_mask = sums.T
+    for bit, value in enumerate(values.T if values.ndim > 1 else values.tolist()):
+        np.add(by_mask[: 1 << bit], value, out=by_mask[1 << bit : 2 << bit])
     return sums
 
 

@@ -24,23 +24,18 @@ def solve_narrowed(incumbent: Incumbent, run: Run, solve: Solver) -> bool:
     picks = picks if instance.unbounded else min(picks, len(instance.values))
     slack = (incumbent.slack >> shift) - 2 * picks - 2
     kept = np.flatnonzero((instance.values >> shift > 0) & (instance.values <= incumbent.cap))
-    suffices = slack >= 2 * picks
-    # With far fewer subsets than narrow sums, an exact hit is very likely the only one close by.
-    few = not instance.unbounded and len(instance.values) < _KEPT_BITS - 8
-    if not len(kept) or not (suffices or (few and run.options.method == "auto")):
+    if not len(kept) or slack < 2 * picks:
         return False
     log.info("dropping the last %d bits, which cost a subset under %d steps", shift, picks)
     values = compact(instance.values[kept] >> shift)
     low, high = (incumbent.bound >> shift) - picks, (incumbent.bound >> shift) + 1
     # Every valid subset is valid for the loose target, and every one for the safe target is valid.
     loose, safe = (high, low) if sense is Sense.AT_MOST else (low, high)
-    for target in (loose, safe) if suffices else (loose,):
+    for target in (loose, safe):
         reachable = instance.unbounded or sense is Sense.AT_MOST or exact_sum(values) >= target
         if incumbent.settled or target <= 0 or not reachable:
             break
-        narrow = Instance(
-            values, target, sense, max(slack, 0), instance.unbounded, instance.overshoot
-        )
+        narrow = Instance(values, target, sense, slack, instance.unbounded, instance.overshoot)
         try:
             answer = solve(narrow, run)
         except OutOfReach as refusal:

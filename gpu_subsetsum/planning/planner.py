@@ -2,19 +2,15 @@
 
 import numpy as np
 
-from gpu_subsetsum.methods.exact import bitset, halves
-from gpu_subsetsum.methods.exact.residues import residues, residues_seconds
 from gpu_subsetsum.methods.search.certificate import search
 from gpu_subsetsum.methods.search.greedy import offer_greedy
-from gpu_subsetsum.methods.shared import costs
-from gpu_subsetsum.methods.sweep.bounded import sweep
-from gpu_subsetsum.methods.sweep.closure import closure
 from gpu_subsetsum.model.instance import Answer, Incumbent, Instance, Sense
 from gpu_subsetsum.model.run import Run, TimeIsUp, log
-from gpu_subsetsum.model.steps import Step, Steps, run_alone
-from gpu_subsetsum.numbers.integers import WORD_LIMIT, exact_sum, fitting_prefix
+from gpu_subsetsum.model.steps import run_alone
+from gpu_subsetsum.numbers.integers import fitting_prefix
+from gpu_subsetsum.planning import entrants
 from gpu_subsetsum.planning.narrowing import Solver, solve_narrowed
-from gpu_subsetsum.planning.race import Entrant, race
+from gpu_subsetsum.planning.race import race
 
 NEGLIGIBLE_SECONDS = 0.005  # An exact answer this cheap is given whatever the tolerance.
 _NEGLIGIBLE_BYTES = 16 << 20  # No method that cheap needs more.
@@ -51,12 +47,12 @@ def _settle_by(method: str, incumbent: Incumbent, run: Run, solve: Solver) -> No
         return
     if not solve_narrowed(incumbent, run, solve) and method == "smooth":
         with run.stage("smooth"):
-            run_alone(_smooth(incumbent, run), incumbent, run)
+            run_alone(entrants.smooth(incumbent, run), incumbent, run)
         if not incumbent.settled:
             log.info("the best cell lies on the edge of the target, so the sweep decides")
     if not incumbent.settled:
         with run.stage("sweep"):
-            run_alone(_sweep_for(incumbent, run), incumbent, run)
+            run_alone(entrants.sweep_for(incumbent)(incumbent, run), incumbent, run)
 
 
 def _offer_prefix(incumbent: Incumbent) -> None:
@@ -65,27 +61,13 @@ def _offer_prefix(incumbent: Incumbent) -> None:
         incumbent.offer(np.arange(fitting_prefix(values, incumbent.bound - 1)[0] + 1))
 
 
-def _smooth(incumbent: Incumbent, run: Run) -> Steps:
-    """Most races end before the trees' first turn, and never load them."""
-    yield Step(
-        costs.tree_planning_seconds(incumbent.instance.values, incumbent.slack, incumbent.cap)
-    )
-    from gpu_subsetsum.methods.smooth.backtracking import smooth
-
-    yield from smooth(incumbent, run)
-
-
-def _sweep_for(incumbent: Incumbent, run: Run) -> Steps:
-    return (closure if incumbent.instance.unbounded else sweep)(incumbent, run)
-
-
 def _settle_cheaply(incumbent: Incumbent, run: Run, solve: Solver) -> None:
     with run.stage("search"):
         offer_greedy(incumbent)
     if not incumbent.gap:
         log.info("greedy filling meets the target")
         return
-    exact = _exact_methods(incumbent, run)
+    exact = entrants.exact_methods(incumbent)
     seconds, cheapest = min(exact, key=lambda method: method[0], default=(float("inf"), None))
     if cheapest and seconds <= NEGLIGIBLE_SECONDS and run.fits(_NEGLIGIBLE_BYTES):
         log.info("solving exactly: %s would take only %.1g s", cheapest.name, seconds)
@@ -94,40 +76,10 @@ def _settle_cheaply(incumbent: Incumbent, run: Run, solve: Solver) -> None:
         solve_narrowed(incumbent, run, solve)
     if not incumbent.settled:
         at_once = seconds <= _AT_ONCE_SECONDS and run.fits(_NEGLIGIBLE_BYTES)
-        rivals = [] if at_once else _general_methods(incumbent, run)
+        rivals = [] if at_once else entrants.general_methods(incumbent, seconds)
         race([*(entrant for _, entrant in exact), *rivals], incumbent, run)
     log.info("%s settled it", incumbent.method)
     if 0 < incumbent.gap < _POLISH_GAP and len(incumbent.instance.values) <= 10_000:
         incumbent.slack = 0
         with run.stage("search"):
             run_alone(search(incumbent, run), incumbent, run, _POLISH_SECONDS)
-
-
-def _exact_methods(incumbent: Incumbent, run: Run) -> list[tuple[float, Entrant]]:
-    """Those that apply, with their estimated seconds."""
-    instance, found = incumbent.instance, []
-    if bitset.table_bits(incumbent) <= bitset.MAX_TABLE_BITS:
-        found.append((bitset.bitset_seconds(incumbent), "bitset", bitset.bitset))
-    if instance.unbounded:
-        found.append((residues_seconds(incumbent), "residues", residues))
-    elif len(instance.values) <= halves.MAX_ITEMS:
-        wide = exact_sum(instance.values) >= WORD_LIMIT
-        if not wide or len(instance.values) <= halves.MAX_WIDE_ITEMS:
-            seconds = halves.halves_seconds(len(instance.values), wide)
-            found.append((seconds, "halves", halves.halves))
-    return [(seconds, Entrant(name, start(incumbent, run), 0.15)) for seconds, name, start in found]
-
-
-def _general_methods(incumbent: Incumbent, run: Run) -> list[Entrant]:
-    """The shares of all but the leader add up to about one, so a race costs twice its leader."""
-    values = incumbent.instance.values
-    # The search goes first for about as long as any other method would spend sorting the items.
-    head_start = 0.002 + 2 * len(values) * costs.ITEM_SORT * costs.width_factor(values)
-    entrants = [
-        Entrant("search", search(incumbent, run), 0.3, head_start),
-        Entrant("sweep", _sweep_for(incumbent, run), 0.3),
-        Entrant("smooth", _smooth(incumbent, run), 0.2),
-    ]
-    if not incumbent.instance.unbounded:
-        entrants.append(Entrant("relaxation", closure(incumbent, run), 0.1))
-    return entrants

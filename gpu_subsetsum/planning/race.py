@@ -4,61 +4,108 @@ Turns go by estimated work, never by the clock, so a run repeats exactly.
 """
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass
 
+from gpu_subsetsum.backends import prices
 from gpu_subsetsum.model.instance import Incumbent
 from gpu_subsetsum.model.run import OutOfReach, Run, log
 from gpu_subsetsum.model.steps import Step, Steps
 
-PATIENCE_SECONDS = 3.0  # Work granted to luck when no method is sure to finish.
+PATIENCE_SECONDS = 3.0  # Work granted to luck when no method expects to finish.
 _ENDLESS_SECONDS = 1800.0  # An exact method that needs longer counts as one that cannot finish.
+_LEAST_LUCK = 0.008  # Seconds in which every method has made its estimate.
 
 
-@dataclass
+@dataclass(eq=False)
 class Entrant:
-    """The method with the least work remaining leads. Another gets `share` of the leader's work."""
+    """The method with the least work remaining leads. The others divide as much again by `share`.
+
+    Under a leader whose estimate is no mere ceiling, the others stop at `luck` times that estimate.
+    A method's first turn counts as `entry` seconds, and it leads for at most its `allowance`. One
+    that `aims` looks for a subset at the bound, and starts anew when another method moves that.
+    """
 
     name: str
-    steps: Steps
+    method: Callable[[Incumbent, Run], Steps]
     share: float
     head_start: float = 0.0
-    spent: float = 0.0
-    next_step: Step = field(default=Step(0.0))
+    entry: float = 0.0
+    luck: float = math.inf
+    allowance: float = math.inf
+    aims: bool = False
 
-    def turn(self, leads: bool) -> float:
-        return (self.spent + self.next_step.seconds - self.head_start) / (leads or self.share)
+    def __post_init__(self) -> None:
+        self.restart()
+
+    def restart(self) -> None:
+        self.steps: Steps | None = None
+        self.spent, self.next_step = 0.0, Step(self.entry)
+
+    @property
+    def due(self) -> float:
+        return self.spent + self.next_step.seconds - self.head_start
+
+    def advance(self, incumbent: Incumbent, run: Run) -> None:
+        self.steps = self.steps or self.method(incumbent, run)
+        self.spent, calls = self.spent + self.next_step.seconds, run.device_calls
+        with run.stage(self.name):
+            seconds, remaining = next(self.steps)
+        gain = prices.DEVICE_LIST_GAIN if run.device_calls > calls else 1
+        remaining = remaining if self.spent + seconds <= self.allowance else math.inf
+        self.next_step = Step(seconds / gain, remaining / gain)
 
 
 def race(entrants: list[Entrant], incumbent: Incumbent, run: Run) -> None:
     """Settle the incumbent, or raise OutOfReach."""
     refusals: list[OutOfReach] = []
-    leader, unled_seconds = None, 0.0
+    running, leader, seconds, unled_seconds = list(entrants), None, 0.0, 0.0
     # With very many items, the methods need longer just to get going.
     patience = PATIENCE_SECONDS + 8 * max((entrant.head_start for entrant in entrants), default=0)
-    while entrants and not incumbent.settled:
+    while running and not incumbent.settled:
         run.check()
-        leader = _leader(entrants, leader, incumbent, run)
-        entrant = min(entrants, key=lambda entrant: entrant.turn(entrant is leader))
+        leader = _leader(running, leader, incumbent, run)
+        entrant, bound = _next_in_turn(running, leader), incumbent.bound
+        seconds += entrant.next_step.seconds
         unled_seconds += 0 if leader else entrant.next_step.seconds
         if unled_seconds > patience and run.options.time_limit is None:
             break
-        entrant.spent += entrant.next_step.seconds
         incumbent.method = entrant.name
         try:
-            with run.stage(entrant.name):
-                entrant.next_step = next(entrant.steps)
+            entrant.advance(incumbent, run)
         except StopIteration:
-            entrants.remove(entrant)
+            running.remove(entrant)
         except OutOfReach as refusal:
             log.info("%s drops out: %s", entrant.name, refusal)
             refusals.append(refusal)
-            entrants.remove(entrant)
+            running.remove(entrant)
+        if abs(incumbent.bound - bound) > incumbent.slack // 4:
+            for other in (other for other in entrants if other.aims and other is not entrant):
+                other.restart()
+                other.head_start += other.share * seconds / 2
+                running += [] if other in running else [other]
     if not incumbent.settled:
         cause = f" ({refusals[-1]})" if refusals else ""
         raise OutOfReach(
             f"no method can prove an answer this close in reasonable time and memory{cause}",
             incumbent.gap,
         )
+
+
+def _next_in_turn(entrants: list[Entrant], leader: Entrant | None) -> Entrant:
+    # The shares add up to at most one, so that a race costs at most twice its leader.
+    shares = max(1.0, sum(entrant.share for entrant in entrants if entrant is not leader))
+    allowed = math.inf
+    if leader and leader.luck < math.inf:
+        allowed = max(_LEAST_LUCK, leader.luck * (leader.spent + leader.next_step.remaining))
+
+    def turn(entrant: Entrant) -> float:
+        if entrant is leader:
+            return entrant.due
+        due = entrant.due * shares / entrant.share
+        return math.inf if due > allowed else due
+
+    return min(entrants, key=turn)
 
 
 def _leader(

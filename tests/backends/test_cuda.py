@@ -11,7 +11,7 @@ import pytest
 
 from gpu_subsetsum import BackendError, subset_sum
 from gpu_subsetsum.backends import choice
-from tests.backends.cuda import stand_in
+from tests.backends.cuda import compile_check, stand_in
 
 ROOT = Path(__file__).parents[2]
 
@@ -33,8 +33,12 @@ def test_kernels_in_the_simulator():
 
 
 def test_the_backend_on_the_stand_in():
-    files = "tests/backends/cuda/stand_in_cases.py", "tests/backends/test_operations.py"
-    run_cases(*files, "-k", "not cpu-", CUDA_STAND_IN="compiled")
+    files = (
+        "tests/backends/cuda/stand_in_cases.py",
+        "tests/backends/test_operations.py",
+        "tests/backends/test_lists.py",
+    )
+    run_cases(*files, "-k", "not cpu- and not numpy- and not on_the_host", CUDA_STAND_IN="compiled")
 
 
 def test_the_stand_in_has_only_what_cupy_has():
@@ -45,7 +49,7 @@ def test_the_stand_in_has_only_what_cupy_has():
             assert any(b"CuFFTError" in binary.read_bytes() for binary in binaries)
             continue
         real = pkgutil.resolve_name(path)
-        if inspect.isfunction(real) and inspect.isfunction(own):
+        if inspect.isfunction(real) and inspect.isfunction(own) and own.__name__ != "call":
             assert set(inspect.signature(own).parameters) <= set(inspect.signature(real).parameters)
     plan_cache = pkgutil.resolve_name("cupy.fft._cache.PlanCache")
     pairs = [(stand_in.ndarray, cupy.ndarray), (stand_in.MemoryPool, cupy.cuda.MemoryPool)]
@@ -59,3 +63,9 @@ def test_asking_for_cuda_without_it_says_what_to_install(monkeypatch):
     monkeypatch.setattr(choice, "_probe", choice._probe.__wrapped__)
     with pytest.raises(BackendError, match=r"CuPy and numba-cuda not installed.*\[cuda13\]"):
         subset_sum([1, 2], 2, backend="cuda")
+
+
+def test_kernels_are_cached_on_disk():
+    pytest.importorskip("numba_cuda")
+    caches = [type(kernel._cache).__name__ for _, kernel in compile_check.kernels()]
+    assert caches and "NullCache" not in caches

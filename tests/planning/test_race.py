@@ -42,7 +42,7 @@ def test_a_tight_memory_limit_does_not_force_an_exact_answer():
 
 def test_the_planner_says_what_it_chose(caplog):
     with caplog.at_level(logging.INFO, "gpu_subsetsum"):
-        partition(np.random.default_rng(0).integers(1, 2**50, 34), eps=0)
+        partition(np.random.default_rng(0).integers(1, 2**50, 38), eps=0)
     assert "halves leads" in caplog.text and "settled it" in caplog.text
 
 

@@ -13,7 +13,7 @@ from gpu_subsetsum import (
     subset_sum,
     unbounded_subset_sum,
 )
-from gpu_subsetsum.planning import planner
+from gpu_subsetsum.planning import entrants, planner
 from tests.reference import (
     TOLERANCES,
     all_sums,
@@ -32,7 +32,7 @@ def method(request, monkeypatch):
     """Under "race", auto gets no shortcut for small inputs, and so behaves as on large ones."""
     if request.param != "race":
         return request.param
-    monkeypatch.setattr(planner, "_exact_methods", lambda *_: [])
+    monkeypatch.setattr(entrants, "exact_methods", lambda *_: [])
     monkeypatch.setattr(planner, "_POLISH_SECONDS", 0)
     return "auto"
 

@@ -1,7 +1,7 @@
-"""Exact Unbounded Subset Sum by shortest paths over the residues of the smallest item.
+"""Shortest paths over the residues of the smallest item: exact if items repeat, and else a bound.
 
-A total is reachable if it is no less than the least sum with its residue. The cost is about
-items x smallest item, whatever the target.
+A total is reachable if it is no less than the least sum with its residue. The table holds each
+least sum's quotient. The cost is about items x smallest item, whatever the target.
 """
 
 import numpy as np
@@ -12,16 +12,16 @@ from gpu_subsetsum.methods.shared.unwinding import unwind_counts
 from gpu_subsetsum.model.instance import Incumbent, Sense
 from gpu_subsetsum.model.run import OutOfReach, Run
 from gpu_subsetsum.model.steps import Step, Steps
-from gpu_subsetsum.numbers.integers import WORD_LIMIT, Integers, as_float, holding
+from gpu_subsetsum.numbers.integers import WORD_LIMIT, Integers, as_float, distinct, holding
 
 _BLOCK = 1 << 16
 _BYTES_PER_RESIDUE = 24
 
 
 def _horizon(incumbent: Incumbent) -> int:
-    """No least sum that matters is greater: none holds as many items as there are residues."""
+    """No quotient that matters is greater: no least sum has as many items as there are residues."""
     values = incumbent.instance.values
-    return min(incumbent.cap, int(values.min()) * int(values.max()))
+    return min(incumbent.cap // int(values.min()), int(values.max()))
 
 
 def _pass_seconds(incumbent: Incumbent) -> float:
@@ -38,55 +38,66 @@ def residues_seconds(incumbent: Incumbent) -> float:
 
 
 def residues(incumbent: Incumbent, run: Run) -> Steps:
-    values = incumbent.instance.values
+    values, solves = incumbent.instance.values, incumbent.instance.unbounded
     modulus, horizon = int(values.min()), _horizon(incumbent)
     size = as_float(modulus) * _BYTES_PER_RESIDUE * (1 if horizon < WORD_LIMIT else 4)
     if not run.fits(size):
         raise OutOfReach(run.shortage("the table of residues", size))
     seconds, pass_seconds = residues_seconds(incumbent), _pass_seconds(incumbent)
-    yield Step(pass_seconds, seconds)
+    seconds = seconds if solves else float("inf")
+    yield Step(pass_seconds + len(values) * costs.ITEM_SORT / 4, seconds)
     least = np.full(modulus, horizon + 1, np.int64 if horizon < WORD_LIMIT else object)
     least[0] = 0
-    items = np.unique(values[values <= horizon])
-    for number, item in enumerate(items.tolist()):
-        changed = least[item % modulus] > item
-        while changed and item <= horizon:  # Offer 1, 2, 4, ... copies, until they add nothing.
-            yield Step(pass_seconds, seconds * (1 - number / len(items)))
-            changed = _relax(least, item, run)
-            item *= 2
 
     def reachable(totals: Integers) -> NDArray[np.bool_]:
         needed = least[(totals % modulus).astype(np.int64)]
-        return np.asarray((needed <= totals) & (needed <= horizon))
+        return np.asarray((needed <= totals // modulus) & (needed <= horizon))
 
+    items = distinct(values[values // modulus <= horizon])
+    count = len(items)
+    while len(items := items[~reachable(items)]):
+        item, changed = int(items[0]), True
+        while changed and item // modulus <= horizon:  # Offer 1, 2, 4, ... copies.
+            yield Step(pass_seconds + len(items) * costs.RESIDUE_STEP, seconds * len(items) / count)
+            changed, item = _relax(least, item, run), 2 * item
+        if (
+            not solves
+            and reachable(holding(np.zeros(1, np.int64), incumbent.cap) + incumbent.bound)[0]
+        ):
+            return
     incumbent.tighten(_best(least, horizon, incumbent, run))
-    if incumbent.gap > 0:
+    if solves and incumbent.gap > 0:
         incumbent.offer(*unwind_counts(values, incumbent.bound, reachable, run))
 
 
 def _relax(least: Integers, item: int, run: Run) -> bool:
     """Follow every edge of length `item`. Reading an entry already improved does no harm."""
     modulus, changed = len(least), False
-    shift = item % modulus
-    for first, stop, back in ((shift, modulus, shift), (0, shift, shift - modulus)):
+    quotient, shift = divmod(item, modulus)
+    for first, stop, carry in ((shift, modulus, 0), (0, shift, 1)):
+        back = shift - carry * modulus
         for start in range(first, stop, _BLOCK):
             run.check()
             block = least[start : min(stop, start + _BLOCK)]
-            longer = least[start - back : start - back + len(block)] + item
+            longer = least[start - back : start - back + len(block)] + (quotient + carry)
             changed = changed or bool((longer < block).any())
             np.minimum(block, longer, out=block)
     return changed
 
 
 def _best(least: Integers, horizon: int, incumbent: Incumbent, run: Run) -> int:
-    aim, modulus, best = incumbent.bound, len(least), incumbent.total
+    modulus, totals = len(least), [incumbent.total]
+    quotient, own = divmod(incumbent.bound, modulus)
+    near = min(quotient, horizon + 1)  # Any quotient past the horizon compares alike.
     for start in range(0, modulus, _BLOCK):
         run.check()
-        block = least[start : start + _BLOCK]
-        sums = holding(block[block <= horizon], incumbent.cap)
+        known = start + np.flatnonzero(least[start : start + _BLOCK] <= horizon)
+        away = int(incumbent.sense) * (own - known) % modulus
         if incumbent.sense is Sense.AT_MOST:
-            sums = sums[sums <= aim]
-            best = int((aim - (aim - sums) % modulus).max(initial=best))
-        else:
-            best = int(np.maximum(sums, aim + (sums - aim) % modulus).min(initial=best))
-    return best
+            away = away[least[known] + (known > own) <= near]
+            totals += [incumbent.bound - int(away.min())] if len(away) else []
+        elif len(known):
+            laps = np.maximum(least[known] - near - (known < own), 0)
+            fewest = int(laps.min())
+            totals.append(incumbent.bound + fewest * modulus + int(away[laps == fewest].min()))
+    return max(totals, key=lambda total: incumbent.sense * total)

@@ -22,6 +22,7 @@ from gpu_subsetsum.numbers.integers import Indices, exact_sum, fitting_prefix, h
 Strategy = Callable[[Instance, Effort, Run], Indices | None]
 
 _SAMPLE = 512
+_FAVOURED_TURNS = 24
 _STRATEGIES: tuple[Strategy, ...] = (
     cores.smallest_few,
     cores.smallest_core,
@@ -34,6 +35,8 @@ _STRATEGIES: tuple[Strategy, ...] = (
 def search(incumbent: Incumbent, run: Run) -> Steps:
     """One quick try, then the bounds, then ever larger cores, without end."""
     unbounded = incumbent.instance.unbounded
+    if incumbent.favoured is not None:
+        yield from _search_favoured(incumbent.favoured, incumbent, run)
     if not unbounded:
         yield from _attempt(cores.smallest_core, incumbent, Effort(0), run)
     weighings: list[Weighing] = []
@@ -56,14 +59,23 @@ def search(incumbent: Incumbent, run: Run) -> Steps:
             yield from _attempt(strategy, incumbent, effort, run)
 
 
-def _goal(incumbent: Incumbent) -> Instance:
-    return Instance(incumbent.instance.values, incumbent.bound, incumbent.sense, incumbent.slack)
-
-
 def _attempt(strategy: Strategy, incumbent: Incumbent, effort: Effort, run: Run) -> Steps:
     yield Step(effort.seconds(incumbent.instance))
-    if (subset := strategy(_goal(incumbent), effort, run)) is not None:
+    if (subset := strategy(incumbent.goal, effort, run)) is not None:
         incumbent.offer(subset)
+
+
+def _search_favoured(order: Indices, incumbent: Incumbent, run: Run) -> Steps:
+    """Among the leading items, from half as many again as the bound needs to four times as many."""
+    values = incumbent.instance.values
+    needed = fitting_prefix(values[order], incumbent.bound)[0] + 2
+    for turn in range(_FAVOURED_TURNS):
+        pool = order[: needed * (3 + turn % 6) // 2]
+        pool = pool[np.random.default_rng(turn).permutation(len(pool))]
+        goal, effort = replace(incumbent.goal, values=values[pool]), Effort(2 + turn // 12 * 2)
+        yield Step(effort.seconds(goal))
+        if (subset := cores.scattered_core(goal, effort, run)) is not None:
+            incumbent.offer(pool[subset])
 
 
 def _tighten_by_weights(incumbent: Incumbent, weighings: list[Weighing]) -> Steps:
@@ -109,7 +121,7 @@ def _search_with_copies(incumbent: Incumbent, weighings: list[Weighing], run: Ru
         pools = [weighing.order[: effort.core // 2] for weighing in weighings]
         pools.append(scattered(len(values), effort.core, effort.round))
         for pool, strategy in itertools.product(pools, _STRATEGIES[:-1]):
-            goal = _goal(incumbent)
+            goal = incumbent.goal
             items = holding(values[pool], goal.target)
             most = (1 << min(40, max(1, effort.core // len(pool)))) - 1
             lots = split_counts(items, np.minimum(goal.target // items + 1, most))

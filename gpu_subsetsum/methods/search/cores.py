@@ -5,14 +5,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gpu_subsetsum.methods.bounds.weighing import Weighing
-from gpu_subsetsum.methods.exact.halves import closest_of_four, halves_seconds
+from gpu_subsetsum.methods.exact.halves import halves_seconds
 from gpu_subsetsum.methods.search import differencing
 from gpu_subsetsum.methods.shared import costs
+from gpu_subsetsum.methods.shared.choices import at_most_one_of
 from gpu_subsetsum.methods.shared.filling import fill
+from gpu_subsetsum.methods.shared.join import Join, Side
 from gpu_subsetsum.model.instance import Instance, total_of
 from gpu_subsetsum.model.run import Run
 from gpu_subsetsum.numbers.integers import (
-    WORD_LIMIT,
     Indices,
     Integers,
     approximate,
@@ -42,7 +43,7 @@ class Effort:
     def seconds(self, goal: Instance) -> float:
         count = len(goal.values)
         return (
-            halves_seconds(min(count, self.free), goal.target >= WORD_LIMIT)
+            halves_seconds(min(count, self.free))
             + min(count, self.core) * differencing.ITEM_SECONDS
             + count * costs.ITEM_PASSES * costs.width_factor(goal.values)
             + 10 * costs.ARRAY_CALL
@@ -51,12 +52,12 @@ class Effort:
 
 def smallest_core(goal: Instance, effort: Effort, run: Run) -> Indices | None:
     """Small items give the finest sums."""
-    return _balanced(goal, _extremes(goal.values, effort.core), effort, run)
+    return _balanced(goal, smallest(goal.values, effort.core), effort, run)
 
 
 def smallest_few(goal: Instance, effort: Effort, run: Run) -> Indices | None:
     """Without differencing, under which multiples of one another cancel."""
-    return _balanced(goal, _extremes(goal.values, effort.free), effort, run)
+    return _balanced(goal, smallest(goal.values, effort.free), effort, run)
 
 
 def scattered_core(goal: Instance, effort: Effort, run: Run) -> Indices | None:
@@ -67,7 +68,7 @@ def scattered_core(goal: Instance, effort: Effort, run: Run) -> Indices | None:
 
 def largest_first(goal: Instance, effort: Effort, run: Run) -> Indices | None:
     """When a few items outweigh the rest, place them so that the rest can make up the remainder."""
-    large = _extremes(-goal.values, effort.free)
+    large = smallest(-goal.values, effort.free)
     rest = complement(large, len(goal.values))
     spare = total_of(goal.values, rest)
     if not 0 < spare < total_of(goal.values, large):
@@ -86,13 +87,13 @@ def exchange(goal: Instance, effort: Effort, run: Run) -> Indices | None:
     taken = fill(goal.values[order], goal.target)
     fixed = order[taken[: max(0, len(taken) - 4 + effort.round % 2)]]
     pool = order[np.isin(order, fixed, invert=True, kind="table")][: 4 << effort.free // 4]
-    samples = [pool[first::4] for first in range(4)]
-    lists = [np.append(goal.values[sample], 0) for sample in samples]
-    picks = closest_of_four(lists, remainder(goal, fixed, no_indices()), run)
-    if picks is None:
-        return None
-    added = (sample[pick : pick + 1] for sample, pick in zip(samples, picks, strict=True))
-    return np.concatenate((fixed, *added))
+
+    def sides(keys: Integers) -> tuple[Side, Side]:
+        lists = [at_most_one_of(keys, np.arange(first, len(pool), 4)) for first in range(4)]
+        return Side(*lists[:2]), Side(*lists[2:])
+
+    added = Join(remainder(goal, fixed, pool), sides, 4, None, run).finished(len(pool) ** 2 / 8)
+    return None if added is None else np.concatenate((fixed, pool[added]))
 
 
 def window_edges(weighing: Weighing, goal: Instance, effort: Effort, run: Run) -> Indices | None:
@@ -122,12 +123,16 @@ def remainder(goal: Instance, fixed: Indices, free: Indices) -> Instance:
     return replace(goal, values=goal.values[free], target=target)
 
 
-def _extremes(keys: Integers, count: int) -> Indices:
+def smallest(keys: Integers, count: int) -> Indices:
     return np.argpartition(keys, count)[:count] if count < len(keys) else np.arange(len(keys))
 
 
 def _balanced(goal: Instance, core: Indices, effort: Effort, run: Run) -> Indices | None:
-    """Leave the core about half its own sum to make, where its sums are densest."""
+    return _completed(goal, fixed_around(goal, core), core, effort, run)
+
+
+def fixed_around(goal: Instance, core: Indices) -> Indices:
+    """Other items that leave the core about half its own sum: its sums are densest there."""
     rest = complement(core, len(goal.values))
     half = exact_sum(goal.values[core]) // 2
     room = max(0, goal.target - half)
@@ -135,7 +140,7 @@ def _balanced(goal: Instance, core: Indices, effort: Effort, run: Run) -> Indice
     if room - total_of(goal.values, fixed) > half // 2:  # The small items went first.
         rest = rest[np.argsort(-goal.values[rest])]
         fixed = rest[fill(goal.values[rest], room)]
-    return _completed(goal, fixed, core, effort, run)
+    return fixed
 
 
 def _completed(

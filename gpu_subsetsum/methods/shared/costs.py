@@ -2,8 +2,13 @@
 
 from gpu_subsetsum.numbers.integers import Integers, as_float
 
-INTERVAL_STEP = 7e-9  # One interval read by a pass of the sweep.
-PAIR_SUM = 40e-9  # One sum through meet in the middle.
+INTERVAL_STEP = 1.5e-9  # One interval read by a pass of the sweep.
+PAIR_SUM = 2.5e-9  # One sum through meet in the middle.
+SLICE = 100e-6  # Finding a slice's edges, and the calls around its sums.
+LIST_ENTRY = 15e-9  # Making one entry of a list, and sorting it.
+BIRTHDAY_ENTRY = 20e-9  # One entry of a birthday list, from its sort to its join.
+ROW_STEP = 40e-9  # Adding one row of a lattice basis to another.
+LATTICE_NODE = 5e-9  # One node of an enumeration, as the Gaussian heuristic counts them.
 RESIDUE_STEP = 3e-9  # One residue through one shortest-path pass.
 BIG_INTEGER_BIT = 60e-12  # One bit through a shift-or on Python integers.
 ITEM_PASSES = 50e-9  # One item through the passes that pick a core and fill the rest.

@@ -5,25 +5,28 @@ a real sum. Adding an item keeps this true, so no error builds up. The last inte
 at a cap; windows that end at or below the cap do not notice.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_subsetsum.backends.interval_merge import merge_shifted
+from gpu_subsetsum.backends.lists.jobs import Ends, Pass
+from gpu_subsetsum.backends.lists.placement import on_lists
 from gpu_subsetsum.methods.shared import costs
 from gpu_subsetsum.model.instance import Incumbent, Sense
 from gpu_subsetsum.model.run import OutOfReach, Run
+from gpu_subsetsum.model.steps import Step
 from gpu_subsetsum.numbers.integers import Integers, as_float, holding
 
 _RECYCLED_INTERVALS = 1 << 21  # Longer arrays come fresh from the system, page fault by fault.
-_MAX_WIDE_INTERVALS = 1 << 20  # A pass over more Python integers could not be stopped in time.
+_WIDE_STEPS = 8  # An interval of several words against one of one.
 
 
 @dataclass(frozen=True)
 class Intervals:
-    lows: Integers
-    highs: Integers
+    lows: Ends
+    highs: Ends
     slack: int
 
     @classmethod
@@ -37,44 +40,53 @@ class Intervals:
 
     @property
     def bytes_each(self) -> int:
+        """A wide interval may be two Python integers."""
         return 112 if self.lows.dtype == object else 16
 
     def pass_seconds(self, length: float | None = None) -> float:
         length = len(self) if length is None else length
-        steps = 2 * length * (4 if length > _RECYCLED_INTERVALS else 1)
-        return costs.ARRAY_CALL + steps * costs.INTERVAL_STEP * costs.width_factor(self.lows)
+        steps = 2 * length * (3 if length > _RECYCLED_INTERVALS else 1)
+        width = _WIDE_STEPS if self.lows.dtype == object else 1
+        return costs.ARRAY_CALL + steps * costs.INTERVAL_STEP * width
 
     def peak_bytes(self, length: float) -> float:
         """A pass holds its input, twice that as output, and the copies that recovery keeps."""
         return 8 * length * self.bytes_each
 
     def can_grow_to(self, length: float, run: Run) -> bool:
-        too_wide = self.lows.dtype == object and length > _MAX_WIDE_INTERVALS
-        return not too_wide and run.fits(self.peak_bytes(length))
+        return run.fits(self.peak_bytes(length))
 
     def longest(self, cap: int) -> float:
         return as_float(cap // (self.slack + 2) + 1)
 
-    def plus(self, least: int, most: int, cap: int, run: Run) -> "Intervals":
-        """Offer an item, or one of a chain of close items. Returns self if nothing is new."""
+    def forecast(self, previous: int, passes: int, cap: int, run: Run) -> Step:
+        """The next pass, and the rest. A list that still doubles is taken to grow all it can."""
+        growth = len(self) / previous if previous else 2.0
+        doublings = math.log2(max(1.0, growth)) * (passes if growth > 1.5 else min(passes, 4))
+        length = min(len(self) * 2 ** min(doublings, 300), self.longest(cap))
+        # A growing list is written to fresh memory, and its merges defeat the branch predictor.
+        seconds = self.pass_seconds() * (8 if growth > 1.5 else 1)
+        if not self.can_grow_to(length, run):
+            return Step(seconds)
+        return Step(seconds, passes * self.pass_seconds(length))
+
+    def plus(self, least: int, most: int, cap: int, run: Run, ahead: float = 0) -> "Intervals":
+        """Offer an item, or one of a chain of close items. Returns self if nothing is new.
+
+        `ahead` is the seconds of the passes that are likely to follow.
+        """
         shifted = int(self.lows.searchsorted(cap - least, "right"))
         if not shifted:
             return self
         if not self.can_grow_to(len(self), run):
-            raise self._refusal(cap, run)
+            reason = run.shortage("the sweep", self.peak_bytes(len(self)))
+            raise OutOfReach(reason, 4 * cap // len(self))
         run.counts["interval_steps"] += len(self) + shifted
-        ends, shift = (self.lows, self.highs), (least, min(most, cap))
-        lows, highs = merge_shifted(ends, shifted, shift, self.slack + 1, run)
-        highs[-1] = min(highs[-1], max(cap, self.highs[-1]))
-        same = len(lows) == len(self) and (highs == self.highs).all() and (lows == self.lows).all()
-        return self if same else Intervals(lows, highs, self.slack)
-
-    def _refusal(self, cap: int, run: Run) -> OutOfReach:
-        size = self.peak_bytes(len(self))
-        reason = "the sweep has too many wide sums to hold"
-        if not run.fits(size):
-            reason = run.shortage("the sweep", size)
-        return OutOfReach(reason, 4 * cap // len(self))
+        ceiling = max(cap, int(self.highs[-1]))
+        job = Pass(self.lows, self.highs, shifted, least, min(most, cap), self.slack + 1, ceiling)
+        seconds, in_words = self.pass_seconds() - costs.ARRAY_CALL / 2, self.lows.dtype != object
+        merged = on_lists(lambda lists: lists.sweep_pass(job), seconds, ahead, run, in_words)
+        return self if merged is None else Intervals(*merged, self.slack)
 
     def between(self, floor: int, cap: int) -> "Intervals":
         """Drop intervals that lie wholly outside a range. At least one always stays."""
@@ -87,6 +99,10 @@ class Intervals:
     def compacted(self) -> "Intervals":
         """A copy that does not keep a merge's larger buffers alive."""
         return Intervals(self.lows.copy(), self.highs.copy(), self.slack)
+
+    def cover(self, leasts: Integers | int, mosts: Integers | int) -> NDArray[np.bool_]:
+        """Whether each range lies inside one interval. The sums must start at 0."""
+        return np.asarray(self.highs[self.lows.searchsorted(leasts, "right") - 1] >= mosts)
 
     def meets(self, end: int) -> bool:
         below = int(self.lows.searchsorted(end, "right")) - 1

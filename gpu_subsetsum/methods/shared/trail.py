@@ -25,10 +25,10 @@ class Trail:
         self._stored = 0
         self._stride = 1
 
-    def add(self, label: int, item: int, floor: int, cap: int) -> None:
+    def add(self, label: int, item: int, floor: int, cap: int, ahead: float = 0) -> None:
         """Offer an item to the sums from `floor` to `cap`. One that adds nothing is forgotten."""
         before = self.sums.between(floor, cap)
-        self.sums = before.plus(item, item, cap, self.run)
+        self.sums = before.plus(item, item, cap, self.run, ahead)
         if self.sums is before:
             return
         if len(self._items) % self._stride == 0:

@@ -16,7 +16,7 @@ from gpu_subsetsum.methods.smooth.unbounded_scheme import plan_unbounded, recove
 from gpu_subsetsum.model.instance import Incumbent, Sense
 from gpu_subsetsum.model.run import OutOfReach, Run, log
 from gpu_subsetsum.model.steps import Step, Steps
-from gpu_subsetsum.numbers.integers import WORD_LIMIT, Integers, complement
+from gpu_subsetsum.numbers.integers import WORD_LIMIT, Integers, complement, holding
 
 _MAX_CELLS = 1 << 46  # No memory holds such a row; the arithmetic of planning stays far from 2^63.
 
@@ -41,9 +41,9 @@ class Scheme:
 
 def prepare(values: Integers, budget: int, cap: int, unbounded: bool, run: Run) -> Scheme:
     """Plan without taking memory. If the plan is too large, find a budget that would fit."""
-    if cap >= 2 * WORD_LIMIT:
+    if cap >= WORD_LIMIT:
         raise OutOfReach("a sumset tree cannot tell such wide numbers apart", cap >> 24)
-    values = np.minimum(values, cap + 1).astype(np.int64, copy=False)
+    values = np.minimum(holding(values, cap + 1), cap + 1).astype(np.int64, copy=False)
 
     def planned_for(budget: int, backend: Backend) -> Scheme:
         with run.stage("rounding"):

@@ -124,7 +124,8 @@ class Extend(Node):
 
     def seconds(self, costs: Costs) -> float:
         words = shift_or_words(self.source.cells - 1, self.items, self.cells)
-        return costs.node + costs.shift_or(words, self.words)
+        launches = costs.launches(len(self.items), self.words)
+        return costs.node + launches + costs.shift_or(words, self.words)
 
     def recover(self, cell: int, reader: Reader) -> Indices:
         source = self.source.read(reader, cell + 1)

@@ -1,6 +1,5 @@
 """The interval sweep for bounded items: items x intervals steps, and it never overshoots."""
 
-import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -54,26 +53,15 @@ class Sweep:
         items, trail, margin = self._bundles.values, self.trail, self._margin
         unused, previous = exact_sum(items), 0
         for index in useful_first(items, trail, self._cap):
-            yield forecast(trail.sums, previous, self.left, self._cap, self._run)
+            yield trail.sums.forecast(previous, self.left, self._cap, self._run)
             item, previous = int(items[index]), len(trail.sums)
-            trail.add(index, item, floor() - margin - unused, self._cap + margin)
+            ahead = self.left * trail.sums.pass_seconds()
+            trail.add(index, item, floor() - margin - unused, self._cap + margin, ahead)
             unused, self.left = unused - item, self.left - 1
             self._run.fraction = 1 - self.left / len(items)
 
     def recover(self, end: int) -> Indices:
         return self._bundles.items_of(self.trail.recover(end))
-
-
-def forecast(sums: Intervals, previous: int, passes: int, cap: int, run: Run) -> Step:
-    """The next pass, and the rest. A list that still doubles is taken to grow as far as it can."""
-    growth = len(sums) / previous if previous else 2.0
-    doublings = math.log2(max(1.0, growth)) * (passes if growth > 1.5 else min(passes, 4))
-    length = min(len(sums) * 2 ** min(doublings, 300), sums.longest(cap))
-    # A growing list is written to fresh memory, and its merges defeat the branch predictor.
-    seconds = sums.pass_seconds() * (4 if growth > 1.5 else 1)
-    if not sums.can_grow_to(length, run):
-        return Step(seconds)
-    return Step(seconds, passes * sums.pass_seconds(length))
 
 
 def undominated(values: Integers, slack: int, cap: int) -> Bundles:
@@ -122,6 +110,6 @@ def _most_novel(
     score = np.zeros(len(items), sums.lows.dtype)
     room = max(1, int(sums.lows.searchsorted(cap - int(items[len(items) // 2]))))
     for number, position in enumerate(np.linspace(room // 2, room - 1, _PROBES).astype(int)):
-        points = items + (sums.lows if number % 2 else sums.highs)[position : position + 1]
+        points = items + (sums.lows if number % 2 else sums.highs)[np.array([position])]
         score += np.where(points <= cap, sums.distances(points), 0) // _PROBES
     return order[np.argsort(-score, kind="stable")[:count]]

@@ -11,8 +11,11 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Callable[..., None]) -> Any:
-    """Without a signature nothing compiles on import, so importing needs no driver."""
-    return cuda.jit(function)
+    """Compile on first use, so that importing needs no driver, and keep the code if possible."""
+    try:
+        return cuda.jit(cache=True)(function)
+    except RuntimeError:  # Numba found no writable folder for its cache.
+        return cuda.jit(function)
 
 
 def device_function(function: Function) -> Function:

@@ -3,7 +3,7 @@
 import numpy as np
 from numba import cuda
 
-from subsetsum_kernels.arrays import Integers, Reals, Words
+from subsetsum_kernels.arrays import Bytes, Integers, Reals, Words
 from subsetsum_kernels.cuda.common import kernel
 
 
@@ -20,18 +20,28 @@ def unpack(arena: Words, rows: Integers, signals: Reals) -> None:
 
 
 @kernel
-def pack(signals: Reals, rows: Integers, arena: Words, doubtful: Integers) -> None:
-    """Mark non-zero counts, and count those that lie over a quarter from a whole number."""
-    words = signals.shape[1] >> 6
-    for element in range(cuda.grid(1), len(rows) * words, cuda.gridsize(1)):
-        row, w = element // words, element % words
-        if 64 * w >= rows[row, 1]:
-            continue
-        word = np.uint64(0)
-        for bit in range(min(64, rows[row, 1] - 64 * w)):
-            count = signals[row, 64 * w + bit]
-            if count > 0.5:
-                word |= np.uint64(1) << np.uint64(bit)
-            if not (count + 0.25) % 1.0 <= 0.5:
-                cuda.atomic.add(doubtful, 0, 1)
-        arena[rows[row, 0] + w] = word
+def threshold(signals: Reals, flags: Bytes, doubtful: Integers) -> None:
+    """Flag non-zero counts, and count those that lie over a quarter from a whole number.
+
+    Here and in `pack`, neighbouring threads read and write neighbouring memory.
+    """
+    length = signals.shape[1]
+    for element in range(cuda.grid(1), len(flags), cuda.gridsize(1)):
+        count = signals[element // length, element % length]
+        flags[element] = count > 0.5
+        if not (count + 0.25) % 1.0 <= 0.5:
+            cuda.atomic.add(doubtful, 0, 1)
+
+
+@kernel
+def pack(flags: Words, rows: Integers, arena: Bytes) -> None:
+    """Turn each word of eight flags into a byte of its row."""
+    length = len(flags) // len(rows)
+    for element in range(cuda.grid(1), len(flags), cuda.gridsize(1)):
+        row, byte = element // length, element % length
+        cells_left = rows[row, 1] - 8 * byte
+        if cells_left > 0:
+            bits = flags[element]
+            for fold in (7, 14, 28):
+                bits |= bits >> np.uint64(fold)
+            arena[8 * rows[row, 0] + byte] = bits & np.uint64((1 << min(8, cells_left)) - 1)

@@ -3,15 +3,16 @@
 import pkgutil
 from importlib import import_module
 
-from numba import float64, int64, uint64
+from numba import float64, int64, uint8, uint64
 
 WORDS, VECTOR, TABLE, REALS = uint64[::1], int64[::1], int64[:, ::1], float64[:, ::1]
 SIGNATURES = {
     ("rounding", "choose_products"): (VECTOR, VECTOR, VECTOR, VECTOR, TABLE),
-    ("shift_or", "add_item"): (WORDS, WORDS, TABLE, VECTOR, TABLE, int64),
+    ("shift_or", "add_items"): (WORDS, WORDS, TABLE, VECTOR, int64[:, :, ::1], int64),
     ("extrema", "bucket_extrema"): (WORDS, TABLE, VECTOR, VECTOR),
     ("signals", "unpack"): (WORDS, TABLE, REALS),
-    ("signals", "pack"): (REALS, TABLE, WORDS, VECTOR),
+    ("signals", "threshold"): (REALS, uint8[::1], VECTOR),
+    ("signals", "pack"): (WORDS, TABLE, uint8[::1]),
 }
 ARCHITECTURES = ((7, 5), (8, 0), (9, 0))
 

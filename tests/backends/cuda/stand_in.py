@@ -22,6 +22,8 @@ class Device:
     capacity = 1 << 30
     reported_free = None  # What the device claims to have, if that differs from the truth.
     used = 0
+    largest_transform, transform_error = 2**31, "CUFFT_INTERNAL_ERROR"
+    capability = (8, 0)
     calls = Counter()  # noqa: RUF012
 
 
@@ -41,6 +43,7 @@ class ndarray:
     __array_ufunc__ = None
 
     def __init__(self, data, base=None):
+        assert data.dtype != object, "a device holds no Python objects"
         self._data, self._base = data, base
         if base is None:
             if Device.used + data.nbytes > Device.capacity:
@@ -49,6 +52,7 @@ class ndarray:
             weakref.finalize(self, _release, data.nbytes)
 
     size = property(lambda self: self._data.size)
+    shape = property(lambda self: self._data.shape)
     __cuda_array_interface__ = property(lambda self: self._data.__array_interface__)
 
     def __array__(self, *_, **__):
@@ -57,13 +61,42 @@ class ndarray:
     def __iter__(self):
         raise TypeError("a device array is not to be walked on the host")
 
-    def __getitem__(self, key):
-        assert isinstance(key, slice) and 0 <= key.start <= key.stop <= len(self._data)
-        return ndarray(self._data[key], self)
+    def __len__(self):
+        return len(self._data)
 
-    def __imul__(self, other):
-        self._data *= _on_device(other)
-        return self
+    def __getitem__(self, key):
+        """An index out of range raises here, where CuPy would silently wrap it."""
+        found = np.asarray(self._data[_plain(key)])
+        return ndarray(found, self if np.may_share_memory(found, self._data) else None)
+
+    def __setitem__(self, key, value):
+        self._data[_plain(key)] = _plain(value)
+
+    def __int__(self):
+        return int(self.get())
+
+    def __bool__(self):
+        return bool(self.get())
+
+    def tolist(self):
+        return self.get().tolist()
+
+    def view(self, dtype):
+        return ndarray(self._data.view(dtype), self)
+
+    def astype(self, dtype):
+        return ndarray(self._data.astype(dtype))
+
+    def sort(self):
+        workspace = ndarray(np.empty_like(self._data))
+        self._data.sort()
+        del workspace
+
+    def argmin(self):
+        return ndarray(np.asarray(self._data.argmin()))
+
+    def all(self):
+        return ndarray(np.asarray(self._data.all()))
 
     def get(self):
         Device.calls["get"] += 1
@@ -82,6 +115,74 @@ def _on_device(array):
     return array._data
 
 
+def _plain(value):
+    """What CuPy takes beside its own arrays: no host array, and no integer past 64 bits."""
+    if isinstance(value, tuple):
+        return tuple(map(_plain, value))
+    if isinstance(value, ndarray):
+        return value._data
+    if isinstance(value, np.ndarray | list) or (type(value) is int and value.bit_length() > 63):
+        raise TypeError(f"Unsupported type {type(value)}")
+    return value
+
+
+def _on_arrays(function):
+    def call(*arguments, **named):
+        Device.calls[function.__name__] += 1
+        assert named.get("kind", "stable") == "stable" and "axis" not in named
+        return ndarray(np.asarray(function(*_plain(arguments), **named)))
+
+    return call
+
+
+def _in_place(function):
+    def call(self, other):
+        function(self._data, _plain(other))
+        return self
+
+    return call
+
+
+for _name in [
+    "add",
+    "sub",
+    "rsub",
+    "mul",
+    "and",
+    "or",
+    "lshift",
+    "rshift",
+    "lt",
+    "le",
+    "gt",
+    "ge",
+    "eq",
+    "ne",
+]:
+    setattr(ndarray, f"__{_name}__", _on_arrays(getattr(np.ndarray, f"__{_name}__")))
+for _name in ["iadd", "imul", "ior", "ilshift"]:
+    setattr(ndarray, f"__{_name}__", _in_place(getattr(np.ndarray, f"__{_name}__")))
+
+FUNCTIONS = """abs arange argsort ascontiguousarray concatenate cumsum flatnonzero maximum minimum
+    ones partition repeat searchsorted sort stack where"""
+
+
+class Stream:
+    """Numba launches on the default stream, so a launch under another one could race."""
+
+    current = null = None
+
+    def __enter__(self):
+        self._outer = [*getattr(self, "_outer", []), Stream.current]
+        Stream.current = self
+
+    def __exit__(self, *_):
+        Stream.current = self._outer.pop()
+
+
+Stream.current = Stream.null = Stream()
+
+
 def asarray(a):
     Device.calls["upload"] += 1
     return ndarray(np.array(a))
@@ -92,11 +193,14 @@ def zeros(shape, dtype):
 
 
 def empty(shape, dtype):
-    return ndarray(np.full(shape, 0x5A5A5A5A, dtype))
+    return ndarray(np.full(shape, 0x5A, dtype))
 
 
 def _transform(function, x, n, axis):
     Device.calls["fft"] += 1
+    assert Stream.current is Stream.null
+    if _on_device(x).size > Device.largest_transform:
+        raise CuFFTError(Device.transform_error)
     assert _on_device(x).size < 2**31 and n % 2 == 0
     workspace = ndarray(np.empty_like(x._data))
     result = ndarray(function(x._data, n, axis))
@@ -132,6 +236,10 @@ class MemoryPool:
 
 
 NAMES = {
+    **{f"cupy.{name}": _on_arrays(getattr(np, name)) for name in FUNCTIONS.split()},
+    "cupy.cuda.Stream": Stream,
+    "cupy.cuda.runtime.getDevice": lambda: 0,
+    "cupy.cuda.runtime.runtimeGetVersion": lambda: 13000,
     "cupy.ndarray": ndarray,
     "cupy.asarray": asarray,
     "cupy.zeros": zeros,
@@ -144,6 +252,8 @@ NAMES = {
     "cupy.cuda.runtime.getDeviceProperties": lambda _: {
         "name": b"Stand-in",
         "totalGlobalMem": 2**30,
+        "major": Device.capability[0],
+        "minor": Device.capability[1],
     },
     "cupy.cuda.runtime.deviceSynchronize": lambda: None,
     "cupy.cuda.runtime.memGetInfo": lambda: (
@@ -165,6 +275,7 @@ class Kernel:
 
         def launch(*arguments):
             Device.calls["launch"] += 1
+            assert Stream.current is Stream.null, "CuPy and Numba are on different streams"
             plain = [a if type(a) is int else _on_device(a) for a in arguments]
             assert tuple(map(numba.typeof, plain)) == self._signature, "not what was compiled"
             (self._kernel[grid] if self._simulated else self._kernel)(*plain)

@@ -5,8 +5,11 @@ import pytest
 from click.testing import CliRunner
 
 from gpu_subsetsum import ContractError, partition, subset_sum
-from gpu_subsetsum.backends import choice, cuda, rows
+from gpu_subsetsum.backends import choice, cuda, prices, rows
 from gpu_subsetsum.backends.cpu import CpuBackend
+from gpu_subsetsum.backends.lists import placement
+from gpu_subsetsum.backends.protocol import ItemsJob, Row
+from gpu_subsetsum.batch.generators import generate
 from gpu_subsetsum.batch.pools import worker_environment
 from gpu_subsetsum.cli import main
 from gpu_subsetsum.methods.smooth.evaluation import Plan, Rows
@@ -90,7 +93,7 @@ def test_items_may_be_on_the_device():
 def test_info_checks_the_device():
     result = CliRunner().invoke(main, ["info", "--check"])
     assert result.exit_code == 0 and "CUDA device 1: Stand-in" in result.output
-    assert [line[-2:] for line in result.output.splitlines() if line[:5] == "cuda "] == ["ok"] * 7
+    assert [line[-2:] for line in result.output.splitlines() if line[:5] == "cuda "] == ["ok"] * 10
 
 
 def test_info_reports_a_broken_kernel(monkeypatch):
@@ -104,3 +107,70 @@ def test_batch_workers_are_pinned_to_the_visible_devices(monkeypatch):
     monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "3, GPU-ab")
     pins = [worker_environment(slot, choice.visible_devices()) for slot in range(3)]
     assert [pin["CUDA_VISIBLE_DEVICES"] for pin in pins] == ["3", "GPU-ab", "3"]
+
+
+def test_an_internal_error_of_cufft_counts_as_a_full_device(monkeypatch):
+    expected = merged_rows(level_of(32), CpuBackend(Run()))()
+    monkeypatch.setattr(Device, "largest_transform", 10_000)
+    assert merged_rows(level_of(32), cuda.CudaBackend(Run()))() == expected
+    monkeypatch.setattr(Device, "largest_transform", 0)
+    with pytest.warns(RuntimeWarning, match="going on with the CPU"):
+        assert merged_rows(level_of(32), cuda.CudaBackend(Run()))() == expected
+    monkeypatch.setattr(Device, "transform_error", "CUFFT_INVALID_PLAN")
+    with pytest.raises(stand_in.CuFFTError):
+        merged_rows(level_of(1), cuda.CudaBackend(Run()))
+
+
+def test_the_callers_stream_is_set_aside_and_given_back():
+    with (own := stand_in.Stream()) as _:
+        assert partition(ITEMS, eps=1e-4, method="smooth", backend="cuda").backend == "cuda"
+        assert stand_in.Stream.current is own
+
+
+def test_short_rows_take_many_items_in_a_launch_and_plans_pay_for_launches():
+    backend = cuda.CudaBackend(Run())
+    arena, items = backend.allocate(200), np.arange(1, 71)
+    backend.store(arena, 0, np.ones(1, np.uint64))
+    backend.add_items(arena, [ItemsJob(Row(0, 1), items, Row(1, 2486))])
+    assert Device.calls["launch"] == 10
+    assert rows.members(backend.fetch(arena, 1, 40)).tolist() == list(range(2486))
+    assert Extend(Zero(1), items, items, 10**6).seconds(prices.CUDA) > 10 * prices.CUDA.launch
+
+
+def test_an_old_card_is_told_to_use_cuda_12(monkeypatch):
+    monkeypatch.setattr(Device, "capability", (7, 0))
+    assert "capability 7.0, whatever the driver" in choice._probe.__wrapped__()
+
+
+HARD = {
+    "halves": (generate("uniform", 42, eps=0, bits=44), {}),
+    "birthday": (generate("uniform", 200, eps=0, bits=66), {}),
+    "picks": (generate("uniform", 2000, eps=0, bits=70, picks=4), {}),
+    "sweep": (generate("two-lattices", 60, eps=1e-7), {"method": "sweep"}),
+}
+
+
+def solved(name, **options):
+    case, own = HARD[name]
+    return subset_sum(case.items, case.target, eps=case.eps, **own, **options)
+
+
+@pytest.mark.parametrize("name", HARD)
+def test_hard_inputs_run_on_the_device(monkeypatch, name):
+    monkeypatch.setattr(placement, "LEAST_DEVICE_SECONDS", 1e-4)
+    on_host, calls = solved(name), dict(Device.calls)
+    on_device = solved(name, backend="cuda")
+    assert (on_host.backend, calls, on_device.backend) == ("cpu", {}, "cuda")
+    assert (on_device.total, on_device.method) == (on_host.total, name)
+    monkeypatch.setattr(choice, "CUDA_WORTHWHILE_SECONDS", 0)
+    assert (solved(name).backend, solved(name, backend="cpu").backend) == ("cuda", "cpu")
+
+
+@pytest.mark.parametrize("room", [0, 300_000])
+@pytest.mark.parametrize("name", HARD)
+def test_lists_that_outgrow_the_device_move_to_the_cpu(monkeypatch, name, room):
+    monkeypatch.setattr(placement, "LEAST_DEVICE_SECONDS", 0)
+    monkeypatch.setattr(Device, "capacity", Device.used + room)
+    with pytest.warns(RuntimeWarning, match="going on with the CPU"):
+        moved = solved(name, backend="cuda")
+    assert (moved.backend, moved.total) == ("cpu", solved(name).total)

@@ -1,0 +1,197 @@
+"""The list operations in sorts, searches and scans, which NumPy and CuPy both have."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+
+from gpu_subsetsum.backends.lists.jobs import (
+    POSITION_BITS,
+    Array,
+    Differences,
+    Ends,
+    Meeting,
+    Pass,
+    Slice,
+)
+from gpu_subsetsum.model.run import Run
+from gpu_subsetsum.numbers.integers import Indices
+
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+
+_POSITIONS = (1 << POSITION_BITS) - 1
+_SAMPLED_PAIRS = 200
+
+
+class ArrayLists:
+    name = "cpu"
+    xp: Any = np
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+
+    def put(self, array: np.ndarray) -> Array:
+        return array
+
+    def get(self, array: Array) -> np.ndarray:
+        return np.asarray(array)
+
+    def each(
+        self, work: Callable[[Task], Outcome], tasks: Sequence[Task], entries: int, room: int
+    ) -> list[Outcome]:
+        """Do tasks of so many `entries` in all, each of which takes `room` bytes for a while."""
+        outcomes = []
+        for task in tasks:
+            self.run.check()
+            outcomes.append(work(task))
+        return outcomes
+
+    def sweep_pass(self, job: Pass) -> tuple[Ends, Ends] | None:
+        """The new lows and highs, or None if nothing changes."""
+        return self._merged(np.asarray(job.lows), np.asarray(job.highs), job)
+
+    def _merged(self, old_lows: Array, old_highs: Array, job: Pass) -> tuple[Array, Array] | None:
+        xp = self.xp
+        # The ends may be sorted apart: a gap opens where as many intervals have ended as begun.
+        lows, highs = (
+            xp.sort(xp.concatenate((ends, ends[: job.shifted] + move)), kind="stable")
+            for ends, move in ((old_lows, job.least), (old_highs, job.most))
+        )
+        gaps = xp.ones(len(lows) + 1, dtype=bool)
+        gaps[1:-1] = lows[1:] - highs[:-1] > job.spacing
+        lows, highs = lows[gaps[:-1]], highs[gaps[1:]]
+        highs[-1:] = xp.minimum(highs[-1:], job.ceiling)
+        same = len(lows) == len(old_lows) and ((lows == old_lows) & (highs == old_highs)).all()
+        return None if same else (lows, highs)
+
+    def near_sums(self, meeting: Meeting, part: Slice, gap: int, spare: int) -> tuple[Array, Array]:
+        """Left sums of the slice, and wanted sums, among which are all partners.
+
+        Where one side has no sums of its own, each outer entry gives just its `spare` nearest.
+        """
+        low, high = part.low, part.high
+        beyond = np.minimum(meeting.wanted.cut(high.value + gap), high.wanted + spare)
+        first = low.lefts if part.wanted else np.maximum(low.lefts, high.lefts - spare)
+        lists = self._copies(meeting)
+        lefts = self.pair_sums(lists[0], lists[1], first, high.lefts)
+        wanted = self.pair_sums(lists[2], lists[3], low.wanted, beyond)
+        return lefts, wanted
+
+    def _copies(self, meeting: Meeting) -> list[Array]:
+        if self.name not in meeting.copies:
+            meeting.copies[self.name] = [self.put(own) for own in (*meeting.lefts, *meeting.wanted)]
+        return meeting.copies[self.name]
+
+    def pair_sums(self, outer: Array, inner: Array, starts: Indices, stops: Indices) -> Array:
+        if len(starts) == 1:
+            return inner[int(starts[0]) : int(stops[0])] + outer
+        sizes = self.put(stops - starts)
+        return inner[self._ranges(self.put(starts), sizes)] + self.xp.repeat(outer, sizes)
+
+    def _ranges(self, starts: Array, sizes: Array) -> Array:
+        ends = self.xp.cumsum(sizes)
+        return self.xp.arange(int(ends[-1])) - self.xp.repeat(ends - sizes - starts, sizes)
+
+    def closest_pairs(
+        self, meeting: Meeting, slices: Sequence[Slice], gap: int, limit: int
+    ) -> list[tuple[int, int]]:
+        """The least `limit` of (y - x, x), over distinct partners whose left sum is in a slice."""
+
+        def closest(part: Slice) -> list[tuple[int, int]]:
+            return self._closest(*self.near_sums(meeting, part, gap, limit), gap, limit)
+
+        # The longest go first, so that threads end together.
+        slices = sorted(slices, key=lambda part: -part.lefts - part.wanted)
+        sizes = [part.lefts + part.wanted for part in slices]
+        found = self.each(closest, slices, sum(sizes), 48 * max(sizes))
+        return sorted(pair for own in found for pair in own)[:limit]
+
+    def _closest(self, lefts: Array, wanted: Array, gap: int, limit: int) -> list[tuple[int, int]]:
+        xp = self.xp
+        if not len(lefts) or not len(wanted):
+            return []
+        if limit == 1:
+            return self._very_closest(lefts, wanted, gap)
+        lefts, wanted = self._distinct(xp.sort(lefts)), self._distinct(xp.sort(wanted))
+        below = xp.searchsorted(lefts, wanted, side="right") - 1
+        distances = xp.where(below >= 0, wanted - lefts[below], gap + 1)
+        if len(wanted) > limit:
+            gap = min(gap, int(xp.partition(distances, limit - 1)[limit - 1]))
+        # A wanted sum whose nearest partner is not among the closest has none that is.
+        best = xp.flatnonzero(distances <= gap)
+        best = best[xp.argsort(distances[best], kind="stable")[:limit]]
+        if not len(best):
+            return []
+        wanted, stops = wanted[best], below[best] + 1
+        sizes = xp.minimum(stops - xp.searchsorted(lefts, wanted - gap), limit)
+        partners = lefts[self._ranges(stops - sizes, sizes)]
+        distances, partners = self.get(xp.repeat(wanted, sizes) - partners), self.get(partners)
+        order = np.lexsort((partners, distances))[:limit]
+        return list(zip(distances[order].tolist(), partners[order].tolist(), strict=True))
+
+    def _very_closest(self, lefts: Array, wanted: Array, gap: int) -> list[tuple[int, int]]:
+        """Sort both together, with a last bit to tell them apart. The best pair are neighbours."""
+        keys = self.xp.concatenate((lefts, wanted))
+        keys <<= 1
+        keys[len(lefts) :] |= 1
+        keys.sort()
+        is_wanted = (keys & 1).astype(bool)
+        before = self.xp.flatnonzero(is_wanted[1:] > is_wanted[:-1])
+        if not len(before):
+            return []
+        at = int(before[(keys[before + 1] - keys[before]).argmin()])
+        x, y = (key >> 1 for key in keys[at : at + 2].tolist())
+        return [(y - x, x)] if y - x <= gap else []
+
+    def _distinct(self, ordered: Array) -> Array:
+        new = self.xp.ones(len(ordered), dtype=bool)
+        new[1:] = ordered[1:] != ordered[:-1]
+        return ordered[new]
+
+    def sort_keys(self, level: Sequence[Array], drop: int) -> list[Array]:
+        """For each birthday list, ascending (leading word >> drop) << POSITION_BITS | position."""
+        sizes = [words.shape[1] for words in level]
+        positions = self.xp.arange(max(sizes))
+
+        def keys(words: Array) -> Array:
+            packed = words[0] >> drop
+            packed <<= POSITION_BITS
+            packed |= positions[: len(packed)]
+            packed.sort()
+            return packed
+
+        return self.each(keys, level, sum(sizes), 8 * max(sizes))
+
+    def reach_for(self, keys: Sequence[Array], length: int) -> int:
+        """The distance within which two lists have about `length` pairs, by a sample of a few."""
+        xp, samples, wanted = self.xp, [], 0.0
+        for at in range(0, len(keys), max(2, len(keys) // 8 * 2)):
+            lefts, rights = keys[at], keys[at + 1]
+            partners = length / len(lefts)
+            sample = lefts[:: max(1, int(len(lefts) / max(16, _SAMPLED_PAIRS / partners)))]
+            around = xp.arange(-2 - int(3 * partners), 2 + int(3 * partners))
+            places = xp.searchsorted(rights, sample)[:, None] + around
+            inside = (places >= 0) & (places < len(rights))
+            samples.append(self.get(xp.abs(rights[places * inside] - sample[:, None])[inside]))
+            wanted += partners * len(sample)
+        distances = np.concatenate(samples)
+        rank = min(int(wanted), len(distances) - 1)
+        return int(np.partition(distances, rank)[rank]) >> POSITION_BITS
+
+    def close_differences(
+        self, level: Sequence[Array], keys: Sequence[Array], reach: int, most: int
+    ) -> list[Differences]:
+        """For each two lists, the first `most` differences whose keys are within `reach`."""
+        xp, span, joined = self.xp, reach << POSITION_BITS, []
+        for at in range(0, len(level), 2):
+            self.run.check()
+            lefts, rights = keys[at], keys[at + 1]
+            starts = xp.searchsorted(rights, (lefts & ~_POSITIONS) - span)
+            stops = xp.searchsorted(rights, (lefts | _POSITIONS) + span, side="right")
+            sizes = stops - starts
+            sizes = xp.maximum(xp.minimum(sizes, most - xp.cumsum(sizes) + sizes), 0)
+            pairs = xp.stack((xp.repeat(lefts, sizes), rights[self._ranges(starts, sizes)]))
+            pairs = (pairs & _POSITIONS).astype(np.int32)
+            joined.append(Differences(level[at][:, pairs[0]] - level[at + 1][:, pairs[1]], pairs))
+        return joined

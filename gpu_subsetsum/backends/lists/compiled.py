@@ -1,0 +1,84 @@
+"""The list operations by Numba kernels, on every thread that the run allows."""
+
+import itertools
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from gpu_subsetsum.backends.lists.arrays import ArrayLists, Outcome, Task
+from gpu_subsetsum.backends.lists.jobs import (
+    POSITION_BITS,
+    Array,
+    Differences,
+    Ends,
+    Meeting,
+    Pass,
+    Slice,
+)
+from gpu_subsetsum.backends.lists.merging import merge_on_threads
+from subsetsum_kernels.cpu import birthday, sieve
+
+THREADED_ENTRIES = 1 << 16  # Fewer are done before another thread has woken.
+WINDOW_BITS = 14  # A window's sums and marks fill half of a second-level cache.
+_MOST_WINDOW_BITS = 17
+_LEAST_RUN = 16  # Sums of one outer entry in a window, to repay the jump to them.
+_SPARSE_CELLS = 8  # With fewer cells for each sum than this, a sieve would keep too many.
+
+
+class CompiledLists(ArrayLists):
+    def each(
+        self, work: Callable[[Task], Outcome], tasks: Sequence[Task], entries: int, room: int
+    ) -> list[Outcome]:
+        return self.run.in_parallel(work, tasks, room, entries >= THREADED_ENTRIES)
+
+    def sweep_pass(self, job: Pass) -> tuple[Ends, Ends] | None:
+        return merge_on_threads(job, self.run)
+
+    def near_sums(self, meeting: Meeting, part: Slice, gap: int, spare: int) -> tuple[Array, Array]:
+        low, high, (lefts, wanted) = part.low, part.high, (meeting.lefts, meeting.wanted)
+        count = max(part.lefts, part.wanted)
+        spacing = (high.value - low.value) // count
+        if gap * _SPARSE_CELLS > spacing or not part.wanted or lefts.inner.dtype == object:
+            return super().near_sums(meeting, part, gap, spare)
+        rows = max(len(lefts.outer), len(wanted.outer))
+        bits = min(_MOST_WINDOW_BITS, max(WINDOW_BITS, (_LEAST_RUN * rows).bit_length()))
+        # A cell much wider than the gap seldom parts two partners, but must seldom hold a sum.
+        gap_bits = gap.bit_length()
+        shift = gap and max(gap_bits, min(gap_bits + 8, (gap_bits + spacing.bit_length()) // 2))
+        xs, ys = np.empty(2 * part.lefts, np.int64), np.empty(part.wanted, np.int64)
+        x_count, y_count = sieve.sieve(
+            (*lefts, low.lefts.copy()),
+            (*wanted, low.wanted.copy()),
+            (low.value, high.value, min(high.value - low.value, spacing + 1 << bits)),
+            *(gap, shift, bits, xs, ys),
+        )
+        xs, ys = xs[:x_count], ys[:y_count]
+        if x_count and xs.max() + gap >= high.value:
+            beyond = np.minimum(wanted.cut(high.value + gap), high.wanted + spare)
+            ys = np.concatenate((ys, self.pair_sums(*wanted, high.wanted, beyond)))
+        return xs, ys
+
+    def close_differences(
+        self, level: Sequence[Array], keys: Sequence[Array], reach: int, most: int
+    ) -> list[Differences]:
+        joins, entries = len(level) // 2, sum(map(len, keys))
+        pieces = -(-self.run.threads // joins) if entries >= THREADED_ENTRIES else 1
+
+        def join(task: tuple[int, int]) -> Differences:
+            at, piece = 2 * task[0], task[1]
+            size = -(-len(keys[at]) // pieces)
+            own, pairs = keys[at][piece * size : (piece + 1) * size], np.empty((2, most), np.int32)
+            count = birthday.close_pairs(own, keys[at + 1], reach, POSITION_BITS, pairs)
+            words = np.empty((len(level[at]), count), np.int64)
+            birthday.subtract(level[at], level[at + 1], pairs, words)
+            return Differences(words, pairs[:, :count])
+
+        tasks = list(itertools.product(range(joins), range(pieces)))
+        found = self.each(join, tasks, entries, 8 * most)
+        if pieces == 1:
+            return found
+        groups = (zip(*found[at : at + pieces], strict=True) for at in range(0, len(found), pieces))
+        return [
+            Differences(*(np.ascontiguousarray(np.hstack(part)[:, :most]) for part in group))
+            for group in groups
+        ]

@@ -1,0 +1,53 @@
+"""The list operations on a CUDA device. They are all CuPy calls, on the caller's current stream."""
+
+from typing import Any
+
+import cupy
+import numpy as np
+
+from gpu_subsetsum.backends.lists.arrays import ArrayLists
+from gpu_subsetsum.backends.lists.held import HeldEnds
+from gpu_subsetsum.backends.lists.jobs import Array, Ends, Pass
+from gpu_subsetsum.numbers.integers import Indices, Integers
+
+
+class DeviceEnds(HeldEnds):
+    """A question that finds the device full is answered from a copy on the host."""
+
+    dtype = np.dtype(np.int64)
+
+    def _at(self, positions: Indices | slice) -> Integers:
+        try:
+            key = positions if isinstance(positions, slice) else cupy.asarray(positions)
+            return np.asarray(self.held[key].get())
+        except MemoryError:
+            return self.copy()[positions]
+
+    def _ranks(self, points: Integers, side: Any) -> Indices:
+        try:
+            return np.asarray(cupy.searchsorted(self.held, cupy.asarray(points), side=side).get())
+        except MemoryError:
+            return np.asarray(self.copy().searchsorted(points, side))
+
+    def copy(self) -> Integers:
+        """Checkpoints are kept on the host, so that the device holds just one list."""
+        return np.asarray(self.held.get())
+
+
+class DeviceLists(ArrayLists):
+    name = "cuda"
+    xp = cupy
+
+    def put(self, array: np.ndarray) -> Array:
+        return cupy.asarray(array)
+
+    def get(self, array: Array) -> np.ndarray:
+        return np.asarray(array.get())
+
+    def sweep_pass(self, job: Pass) -> tuple[Ends, Ends] | None:
+        lows, highs = (
+            ends.held if isinstance(ends, DeviceEnds) else self.put(ends)
+            for ends in (job.lows, job.highs)
+        )
+        merged = self._merged(lows, highs, job)
+        return None if merged is None else (DeviceEnds(merged[0]), DeviceEnds(merged[1]))

@@ -1,0 +1,76 @@
+"""The list operations in NumPy, compiled and on CUDA (a device, or else the stand-in)."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gpu_subsetsum.backends import choice
+from gpu_subsetsum.backends.lists import compiled, merging, placement
+from gpu_subsetsum.backends.lists.arrays import ArrayLists
+from gpu_subsetsum.backends.lists.jobs import Pass
+from gpu_subsetsum.backends.lists.selfcheck import LIST_OPERATIONS
+from gpu_subsetsum.model.options import Options
+from gpu_subsetsum.model.run import Run
+
+
+def cut_finely(monkeypatch):
+    monkeypatch.setattr(merging, "LEAST_PIECE", 2)
+    monkeypatch.setattr(compiled, "THREADED_ENTRIES", 0)
+    monkeypatch.setattr(compiled, "WINDOW_BITS", 3)
+    monkeypatch.setattr(compiled, "_LEAST_RUN", 0)
+
+
+@pytest.fixture(params=["numpy", "cpu", "cuda"])
+def lists(request):
+    run = Run(Options(threads=5))
+    if request.param == "cuda" and (problem := choice.cuda_problem()):
+        pytest.skip(problem)
+    return (
+        ArrayLists(run) if request.param == "numpy" else placement.lists_named(request.param, run)
+    )
+
+
+@pytest.mark.parametrize("operation", LIST_OPERATIONS)
+@given(size=st.integers(1, 400), seed=st.integers(0, 999))
+def test_operations_in_many_pieces(monkeypatch, lists, operation, size, seed):
+    cut_finely(monkeypatch)
+    assert LIST_OPERATIONS[operation](lists, size, np.random.default_rng(seed))
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("operation", LIST_OPERATIONS)
+def test_operations_on_long_lists(lists, operation, seed):
+    assert LIST_OPERATIONS[operation](lists, 150_000, np.random.default_rng(seed))
+
+
+@given(
+    points=st.sets(st.integers(1, 400), min_size=1), bits=st.sampled_from([58, 130]), data=st.data()
+)
+def test_wide_passes_on_the_host_equal_those_of_python_integers(monkeypatch, points, bits, data):
+    cut_finely(monkeypatch)
+    unit, run = (1 << bits) - 12345, Run(Options(threads=3))
+    ordered = np.array([0, *sorted(points)], object)[: (len(points) + 1) // 2 * 2] * 5 * unit
+    plain = held = (ordered[::2], ordered[1::2])
+    for _ in range(2):
+        least = data.draw(st.integers(1, 1500)) * unit
+        shift = data.draw(st.integers(1, len(plain[0]))), least, least + unit, 3 * unit, 5001 * unit
+        plain = ArrayLists(run).sweep_pass(Pass(*plain, *shift)) or plain
+        held = compiled.CompiledLists(run).sweep_pass(Pass(*held, *shift)) or held
+        assert [np.asarray(ends).tolist() for ends in held] == [ends.tolist() for ends in plain]
+        queries = np.array([-(2**300), 0, least, plain[0][-1], 2**300], object)
+        assert np.array_equal(
+            held[0].searchsorted(queries, "right"), plain[0].searchsorted(queries, "right")
+        )
+
+
+def test_birthday_joins_on_the_host_agree_entry_by_entry(monkeypatch):
+    cut_finely(monkeypatch)
+    level, run = (
+        list(np.random.default_rng(0).integers(-9999, 9999, (2, 1, 500))),
+        Run(Options(threads=3)),
+    )
+    found = []
+    for lists in (ArrayLists(run), compiled.CompiledLists(run)):
+        found.append(lists.close_differences(level, lists.sort_keys(level, 0), 30, 600)[0].pairs)
+    assert np.array_equal(*found) and found[0].shape == (2, 600)
