@@ -21,6 +21,7 @@ from gpu_subsetsum.version import __version__
 
 if TYPE_CHECKING:
     from gpu_subsetsum.batch.run import solve_many
+    from gpu_subsetsum.questions.all_matches import Match, Matches, matches
     from gpu_subsetsum.questions.all_sums import SubsetSums, subset_sums
 
 __all__ = [
@@ -29,12 +30,15 @@ __all__ = [
     "InfeasibleError",
     "InputError",
     "LimitError",
+    "Match",
+    "Matches",
     "Partition",
     "Progress",
     "Solution",
     "SubsetSumError",
     "SubsetSums",
     "__version__",
+    "matches",
     "partition",
     "solve_many",
     "subset_sum",
@@ -45,6 +49,7 @@ __all__ = [
 # These load on first use, so that a single solve starts without them.
 _LOADED_LATE = {
     "solve_many": "batch.run",
+    **dict.fromkeys(["matches", "Match", "Matches"], "questions.all_matches"),
     "subset_sums": "questions.all_sums",
     "SubsetSums": "questions.all_sums",
 }

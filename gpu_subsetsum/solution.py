@@ -1,11 +1,11 @@
 """What the solvers return."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from decimal import Decimal
 from typing import Any
 
-from gpu_subsetsum.model.options import Tolerance
-from gpu_subsetsum.numbers.amounts import Number
+from gpu_subsetsum.model.options import WISHES, Tolerance
+from gpu_subsetsum.numbers.amounts import Number, distance
 from gpu_subsetsum.numbers.integers import Indices, Integers
 
 RESULT_FORMAT_VERSION = 1
@@ -27,7 +27,7 @@ def json_number(number: Number) -> int | str:
     return int(number) if is_plain else number_text(number)
 
 
-def _json_counts(counts: Integers) -> list[Any]:
+def json_counts(counts: Integers) -> list[Any]:
     return [json_number(count) for count in counts] if counts.dtype == object else counts.tolist()
 
 
@@ -49,6 +49,18 @@ class Solution:
     method: str
     backend: str
     stats: dict[str, Any]
+    # The defaults also serve pickles from before these fields.
+    _: KW_ONLY
+    min_items: int | None = None
+    max_items: int | None = None
+    tolerance: Number | None = None
+    prefer: str | None = None
+    count_bound: int | None = None
+
+    @property
+    def hit(self) -> bool:
+        """Whether the total is the target, or within the tolerance of it."""
+        return distance(self.total, self.target) <= (self.tolerance or 0)
 
     def to_dict(self) -> dict[str, Any]:
         """The fields as plain data, in the result format."""
@@ -66,8 +78,13 @@ class Solution:
             "method": self.method,
             "backend": self.backend,
             "indices": self.indices.tolist(),
-            "counts": _json_counts(self.counts),
+            "counts": json_counts(self.counts),
             "stats": self.stats,
+            **{
+                name: value if isinstance(value, str) else json_number(value)
+                for name in (*WISHES, "count_bound")
+                if (value := getattr(self, name)) is not None
+            },
         }
 
     def to_json(self) -> str:
@@ -98,12 +115,14 @@ class Partition(Solution):
     rest: Indices
     rest_counts: Integers
     difference: Number
+    equal_sizes: bool = False
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {
             "difference": json_number(self.difference),
             "rest": self.rest.tolist(),
-            "rest_counts": _json_counts(self.rest_counts),
+            "rest_counts": json_counts(self.rest_counts),
+            **({"equal_sizes": True} if self.equal_sizes else {}),
         }
 
     def _headline(self) -> str:

@@ -1,5 +1,6 @@
 """Brute force, and the contract stated independently of the library."""
 
+import itertools
 from fractions import Fraction
 
 import numpy as np
@@ -139,3 +140,20 @@ def finished(method, incumbent, seconds=float("inf")):
     run_alone(method(incumbent, run), incumbent, run, seconds)
     assert_valid(incumbent)
     return incumbent
+
+
+def selections(items, counts):
+    """How often each item is taken, and the total, for every selection."""
+    choices = (range(count + 1) for count in counts or [1] * len(items))
+    for taken in itertools.product(*choices):
+        yield taken, sum(item * count for item, count in zip(items, taken, strict=True))
+
+
+@st.composite
+def stocks(draw, largest=2**90, max_size=9):
+    """Items of any sign, with counts or without."""
+    with_counts = draw(st.integers(0, 3)) == 0
+    items = draw(item_lists(0, max_size // 2 if with_counts else max_size, largest))
+    if draw(st.booleans()):
+        items = [item * draw(st.sampled_from([1, 1, -1, -1, 0])) for item in items]
+    return items, [draw(st.integers(0, 4)) for _ in items] if with_counts else None

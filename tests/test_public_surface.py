@@ -14,11 +14,14 @@ from gpu_subsetsum.cli import main
 from gpu_subsetsum.cli.terminal import Exit
 
 NAMES = """BackendError ContractError InfeasibleError InputError LimitError Partition Progress
+    Match Matches matches
     Solution SubsetSumError SubsetSums __version__ partition solve_many subset_sum subset_sums
     unbounded_subset_sum"""
+WISHES = "min_items max_items tolerance prefer"
 SIGNATURES = {
-    "subset_sum": "items target * eps mode counts overshoot method backend **",
-    "unbounded_subset_sum": "items target * eps mode overshoot method backend **",
+    "subset_sum": f"items target * eps mode counts overshoot method backend {WISHES} **",
+    "unbounded_subset_sum": f"items target * eps mode overshoot method backend {WISHES} **",
+    "matches": "items target * tolerance min_items max_items counts limit backend **",
     "partition": "items * eps counts method backend **",
     "subset_sums": "items * eps cap method backend **",
     "solve_many": "instances * output workers client **",
@@ -28,21 +31,29 @@ DEFAULTS = {
     "overshoot": False,
     "method": "auto",
     "backend": "auto",
+    "limit": 20,
     **dict.fromkeys(["counts", "cap", "output", "workers", "client"]),
 }
 CONTROLS = {"time_limit": 9, "memory_limit": "1GiB", "threads": 1, "smoothness": 2, "progress": id}
 
-QUESTION = "--target -t --mode --overshoot"
+SIZES = "--target -t --min-items --max-items --tolerance"
+QUESTION = f"{SIZES} --prefer --mode --overshoot"
 SOLVER = "--eps --exact --method --backend --time-limit --memory-limit --threads --smoothness"
 READING = """--format --column --label-column --count-column --decimal --delimiter --encoding
-    --sheet --total-row --skip-invalid"""
+    --sheet --total-row --skip-invalid --debit-column --credit-column --credits --currency
+    --header-line --hidden-rows --cell-values"""
 REPORTING = "--json --output -o --verbose -v"
 FLAGS = {
     "solve": f"file {QUESTION} {SOLVER} {READING} {REPORTING}",
     "unbounded": f"file {QUESTION} {SOLVER} {READING} {REPORTING}",
     "partition": f"file {SOLVER} {READING} {REPORTING}",
     "sums": f"file --cap --target -t --plot {SOLVER} {READING} {REPORTING}",
-    "verify": f"instance result --target -t {READING}",
+    "verify": f"instance result {SIZES} --prefer {READING}",
+    "matches": (
+        f"file {SIZES} --limit --backend --time-limit --memory-limit --threads {READING} "
+        f"{REPORTING}"
+    ),
+    "show": f"file --all {READING}",
     "info": "--check",
     "batch": f"source --output -o --workers --scheduler --problem {QUESTION} {SOLVER} {READING}",
     "generate": "family --n --seed --count --eps --bits --picks --output -o",
@@ -53,6 +64,13 @@ ANSWER = """format_version problem mode target eps overshoot status total bound 
 FIELDS = {
     "solve - -t 4": ANSWER,
     "unbounded - -t 4": ANSWER,
+    (
+        "solve - -t 4 --min-items 1 --max-items 2 --tolerance 1 --prefer most"
+    ): f"{ANSWER} {WISHES} count_bound",
+    "matches - -t 5": (
+        "format_version problem target tolerance min_items max_items status count count_is_exact "
+        "matches stats"
+    ),
     "partition -": f"{ANSWER} difference rest rest_counts",
     "sums -": "format_version problem cap error method backend values stats",
 }
@@ -104,6 +122,7 @@ def test_results_and_errors_pickled_by_the_first_release_load():
     saved = (Path(__file__).parent / "saved/results-1.pickle").read_bytes()
     solution, split, limit, bad_item, infeasible = pickle.loads(saved)
     assert (solution.total, solution.to_dict()["indices"]) == (Decimal("11.21"), [0, 2])
+    assert solution.prefer is None and not solution.hit
     assert isinstance(split, gpu_subsetsum.Partition) and split.to_dict()["rest"] == [2]
     assert isinstance(limit, gpu_subsetsum.LimitError) and limit.eps == 1e-3
     assert isinstance(bad_item, gpu_subsetsum.InputError) and bad_item.position == 1

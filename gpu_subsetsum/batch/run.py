@@ -18,17 +18,19 @@ from gpu_subsetsum.batch.results import Result
 from gpu_subsetsum.batch.tasks import Task, failed, open_source
 from gpu_subsetsum.errors import InputError, LimitError
 from gpu_subsetsum.files.fields import (
+    AMOUNT_FIELDS,
     OPTION_FIELDS,
     READING_FIELDS,
+    SPLIT_FIELDS,
     merged,
     options_of,
     reading_of,
-    unknown_fields,
+    split_fields,
 )
 from gpu_subsetsum.files.reading import quoted
 from gpu_subsetsum.model.options import Options, is_count
 
-_DEFAULT_FIELDS = ("problem", "target", "exact", *OPTION_FIELDS, *READING_FIELDS)
+_DEFAULT_FIELDS = ("problem", "target", "exact", *OPTION_FIELDS, *READING_FIELDS, *SPLIT_FIELDS)
 
 
 @dataclass
@@ -55,13 +57,14 @@ class Batch:
         client: object,
         defaults: Mapping[str, Any],
     ) -> None:
-        unknown_fields(defaults)
+        split_fields(defaults, version=2)
         if unknown := [name for name in defaults if name not in _DEFAULT_FIELDS]:
             raise InputError(f"there is no option {quoted(unknown[0])}")
         if workers is not None and (not is_count(workers) or client is not None):
             raise InputError("workers must be a whole number above 0, and goes without a scheduler")
         self._defaults = merged(defaults)
-        options_of(self._defaults), reading_of(self._defaults)
+        options_of({n: value for n, value in self._defaults.items() if n not in AMOUNT_FIELDS})
+        reading_of(self._defaults)
         self._memory = self._defaults.pop("memory_limit", None)
         self._output = None if output is None else Path(output)
         own_files = companions(self._output) if self._output else ()

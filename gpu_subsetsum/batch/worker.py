@@ -13,13 +13,19 @@ from typing import Any, NamedTuple
 from gpu_subsetsum.batch.results import Result, error_result, solved_result
 from gpu_subsetsum.batch.tasks import Task
 from gpu_subsetsum.errors import InputError
-from gpu_subsetsum.files.fields import merged, reading_of, solve_request, unknown_fields
+from gpu_subsetsum.files.fields import (
+    merged,
+    reading_of,
+    solve_request,
+    split_fields,
+    with_amounts,
+)
 from gpu_subsetsum.files.formats import parse_instance
-from gpu_subsetsum.files.numerals import read_number
 from gpu_subsetsum.files.reading import InstanceFile
-from gpu_subsetsum.files.structured import instance_from, json_value
+from gpu_subsetsum.files.structured import instance_from
 from gpu_subsetsum.model.machine import parse_size
-from gpu_subsetsum.model.options import Progress
+from gpu_subsetsum.model.options import Options, Progress
+from gpu_subsetsum.model.run import Run
 
 # A chunk of several tasks hands back what it has not finished by then. So a slow task comes to run
 # alone, and holds up neither finished results nor the tasks behind it.
@@ -63,19 +69,17 @@ def solve_chunk(tasks: Sequence[Task], defaults: Mapping[str, Any], share: Share
 def solve_task(task: Task, defaults: Mapping[str, Any], share: Share) -> Result:
     carried: dict[str, Any] = {}
     try:
-        own = pickle.loads(task.fields)  # Pickled by this batch's own controller.
-        carried = _carried(own)
-        instance = _instance(task, own, defaults)
-        own = merged(instance.fields, {"target": instance.target}, own)
-        carried = _carried(own)
-        fields = merged(defaults, own)
-        if isinstance(target := fields.get("target"), str) and "/" not in target:
-            fields["target"] = read_number(target, "target", instance.decimal)
-        elif target is not None:
-            fields["target"] = json_value(target, "target")
+        own = split_fields(pickle.loads(task.fields))  # Pickled by this batch's own controller.
+        carried = _carried(own.known, own.foreign)
+        instance = _instance(task, own.known, defaults, share)
+        filed = split_fields(instance.fields if "file" in own.known else {})
+        known = merged(filed.known, {"target": instance.target}, own.known)
+        carried = _carried(known, merged(filed.foreign, own.foreign))
+        instance.notes += filed.notes + own.notes
+        fields = with_amounts(merged(defaults, known), instance)
         fields.setdefault("threads", share.threads)
         fields["memory_limit"] = min(
-            share.memory, parse_size(own.get("memory_limit", share.memory))
+            share.memory, parse_size(known.get("memory_limit", share.memory))
         )
         notes = {"notes": instance.notes} if instance.notes else {}
         return solved_result(task, solve_request(instance, fields), carried | notes)
@@ -83,17 +87,19 @@ def solve_task(task: Task, defaults: Mapping[str, Any], share: Share) -> Result:
         return error_result(task, error, carried)
 
 
-def _carried(fields: Mapping[str, Any]) -> dict[str, Any]:
+def _carried(fields: Mapping[str, Any], foreign: Mapping[str, Any]) -> dict[str, Any]:
     """The caller's own data, which goes into the result and is never used to solve."""
     extra = fields.get("extra", {})
     if not isinstance(extra, Mapping):
         raise InputError("extra must be an object")
-    extra = dict(extra) | {name: fields.get(name) for name in unknown_fields(fields)}
+    extra = {**extra, **foreign}
     carried = {"optimum": fields["optimum"]} if "optimum" in fields else {}
     return carried | ({"extra": extra} if extra else {})
 
 
-def _instance(task: Task, own: Mapping[str, Any], defaults: Mapping[str, Any]) -> InstanceFile:
+def _instance(
+    task: Task, own: Mapping[str, Any], defaults: Mapping[str, Any], share: Share
+) -> InstanceFile:
     if ("items" in own) == ("file" in own):
         raise InputError('an instance needs either "items" or "file"')
     if "items" in own:
@@ -101,8 +107,14 @@ def _instance(task: Task, own: Mapping[str, Any], defaults: Mapping[str, Any]) -
     if task.file is None:
         raise InputError("file must be a path")
     fields = merged(defaults, own)
+    limits = Options(
+        time_limit=fields.get("time_limit"),
+        memory_limit=min(share.memory, parse_size(fields.get("memory_limit", share.memory))),
+    )
     needs_target = "target" not in fields and fields.get("problem") != "partition"
-    instance = parse_instance(task.file, str(own["file"]), reading_of(fields), needs_target)
+    instance = parse_instance(
+        task.file, str(own["file"]), reading_of(fields), needs_target, Run(limits)
+    )
     if "counts" in own:
         instance.counts = instance_from({"items": instance.amounts, "counts": own["counts"]}).counts
     return instance

@@ -6,8 +6,8 @@ from typing import Any
 
 import click
 
-from gpu_subsetsum.cli import batches, inspection, solving
-from gpu_subsetsum.cli.terminal import Exit, say
+from gpu_subsetsum.cli import batches, inspection, matching, solving, summing
+from gpu_subsetsum.cli.terminal import Exit, say, with_flags
 from gpu_subsetsum.errors import ContractError, LimitError, SubsetSumError
 from gpu_subsetsum.version import __version__
 
@@ -30,7 +30,7 @@ class _Commands(click.Group):
             message, code = f"an answer failed its check, which is a bug: {error}", Exit.FAILED
         except SubsetSumError as error:
             message, code = str(error), Exit.BAD_INPUT
-        say(f"Error: {message}")
+        say(f"Error: {with_flags(message)}")
         raise click.exceptions.Exit(code)
 
 
@@ -56,7 +56,9 @@ for command in (
     solving.solve,
     solving.partition,
     solving.unbounded,
-    solving.sums,
+    matching.matches,
+    summing.sums,
+    inspection.show,
     inspection.verify,
     inspection.info,
     batches.batch,

@@ -73,7 +73,9 @@ class _Generate(click.Command):
 @click.option("--n", type=int, default=1000, show_default=True, help="Items in each instance.")
 @click.option("--seed", type=int, default=0, show_default=True, help="The first instance's seed.")
 @click.option("--count", type=click.IntRange(1), default=1, show_default=True, help="Instances.")
-@click.option("--eps", default=DEFAULT_EPS, show_default=True, help="The tolerance to be hard at.")
+@click.option(
+    "--eps", default=float(DEFAULT_EPS), show_default=True, help="The tolerance to be hard at."
+)
 @click.option("--bits", type=click.IntRange(1, 4096), default=40, help="The size of an item.")
 @click.option("--picks", type=int, help="Items in the hidden solution.")
 @click.option("--output", "-o", type=click.File("w"), default="-", help="[default: -]")
@@ -87,14 +89,13 @@ def generate(family: str, seed: int, count: int, output: IO[str], **recipe: Any)
     import json
 
     from gpu_subsetsum.batch import generators
-    from gpu_subsetsum.files.structured import INSTANCE_FORMAT_VERSION
 
     if family not in generators.FAMILIES:
         raise InputError(f"there is no family {family!r}; choose {', '.join(generators.FAMILIES)}")
     for own_seed in range(seed, seed + count):
         case = vars(generators.generate(family, seed=own_seed, **recipe))
         head = {
-            "format_version": INSTANCE_FORMAT_VERSION,
+            "format_version": 1,  # It uses no later field.
             "id": f"{family}-{recipe['n']}-{own_seed}",
         }
         known = {name: value for name, value in case.items() if value is not None}

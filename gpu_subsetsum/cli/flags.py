@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 
 import click
 
-from gpu_subsetsum.files.reading import DECIMALS, FORMATS, TOTAL_ROWS
-from gpu_subsetsum.model.options import BACKENDS, DEFAULT_EPS, METHODS, MODES
+from gpu_subsetsum.files.reading import CELL_VALUES, CREDITS, DECIMALS, FORMATS, TOTAL_ROWS
+from gpu_subsetsum.model.options import BACKENDS, DEFAULT_EPS, METHODS, MODES, PREFERENCES
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -51,14 +51,59 @@ def output_path(*suffixes: str) -> Callable[[click.Context, click.Parameter, Any
             raise click.BadParameter(f"the name must end in {' or '.join(suffixes)}")
         if Path(text).is_dir() or not Path(text).parent.is_dir():
             raise click.BadParameter("it must name a file in a folder that exists")
+        if Path(text).suffix.lower() == ".xlsx":
+            from gpu_subsetsum.files.sheets import require_openpyxl
+
+            require_openpyxl()
         return Path(text)
 
     return check
 
 
+def plot(text: str) -> Callable[[Any], Any]:
+    def check(context: click.Context, parameter: click.Parameter, name: str | None) -> Path | None:
+        if name is not None:
+            from gpu_subsetsum.files.plot import require_matplotlib
+
+            require_matplotlib()
+        return output_path(".png", ".svg", ".pdf")(context, parameter, name)
+
+    return click.option("--plot", metavar="FILE", callback=check, help=text)
+
+
+def _column(name: str, text: str) -> Callable[[Any], Any]:
+    def once(_: click.Context, __: click.Parameter, names: tuple[str, ...]) -> str | None:
+        if len(set(names)) > 1:
+            pair = "; for debits and credits use --debit-column and --credit-column" * (
+                name == "--column"
+            )
+            raise click.BadParameter(f"it takes one column, and is given {len(names)}{pair}")
+        return next(iter(names), None)
+
+    return click.option(name, metavar="NAME|N", multiple=True, callback=once, help=text)
+
+
 target = click.option("--target", "-t", metavar="NUMBER", help="The total to aim for.")
+sizes_and_tolerance = together(
+    click.option("--min-items", type=int, metavar="N", help="Take at least so many items."),
+    click.option("--max-items", type=int, metavar="N", help="Take at most so many items."),
+    click.option(
+        "--tolerance", metavar="NUMBER", help="A total this close to the target is a hit."
+    ),
+)
+wishes = together(
+    sizes_and_tolerance,
+    _choice("--prefer", PREFERENCES, "How many items, among hits or best totals."),
+)
+resources = together(
+    _choice("--backend", BACKENDS, "[default: auto]"),
+    click.option("--time-limit", type=float, metavar="SECONDS", help="Stop after this long."),
+    click.option("--memory-limit", metavar="SIZE", help="For example 2GiB."),
+    click.option("--threads", type=int, help="CPU threads for one solve."),
+)
 question = together(
     target,
+    wishes,
     click.option(
         "--mode", metavar=f"[{'|'.join(MODES)}]", callback=_mode, help="[default: at_most]"
     ),
@@ -73,24 +118,30 @@ def solver(default_eps: float = DEFAULT_EPS) -> Callable[[Command], Command]:
         ),
         _switch("--exact", "The same as --eps 0."),
         _choice("--method", METHODS, "[default: auto]"),
-        _choice("--backend", BACKENDS, "[default: auto]"),
-        click.option("--time-limit", type=float, metavar="SECONDS", help="Stop after this long."),
-        click.option("--memory-limit", metavar="SIZE", help="For example 2GiB."),
-        click.option("--threads", type=int, help="CPU threads for one solve."),
+        resources,
         click.option("--smoothness", type=int, metavar="D", help="Factors in smooth rounding."),
     )
 
 
 reading = together(
     _choice("--format", FORMATS, "The file's format, if it is not evident."),
-    click.option("--column", metavar="NAME|N", help="The column of amounts."),
-    click.option("--label-column", metavar="NAME|N", help="The column that names each row."),
-    click.option("--count-column", metavar="NAME|N", help="The column of how many there are."),
+    _column("--column", "The column of amounts."),
+    _column("--debit-column", "With --credit-column: the two columns of amounts."),
+    _column("--credit-column", "See --debit-column."),
+    _column("--label-column", "The column that names each row."),
+    _column("--count-column", "The column of how many there are."),
+    _choice("--credits", CREDITS, "The sign of credits; debits get the other.  [default: plus]"),
+    click.option("--currency", metavar="CODE", help="Keep only the rows in this currency."),
+    click.option(
+        "--header-line", type=int, metavar="N", help="The line of the header; 0 if there is none."
+    ),
     _choice("--decimal", DECIMALS, "The decimal mark."),
     click.option("--delimiter", metavar="CHAR", help="What parts the cells: a character, or tab."),
     click.option("--encoding", metavar="NAME", help="The text encoding, such as cp1251."),
     click.option("--sheet", metavar="NAME|N", help="The sheet of a workbook."),
-    _choice("--total-row", TOTAL_ROWS, "What to do with a row labelled Total."),
+    _choice("--total-row", TOTAL_ROWS, "What to do with rows that look like totals."),
+    _choice("--hidden-rows", TOTAL_ROWS, "What to do with a sheet's hidden rows.  [default: keep]"),
+    _choice("--cell-values", CELL_VALUES, "Which digits of a sheet count.  [default: shown]"),
     _switch("--skip-invalid", "Skip empty and unreadable amounts."),
 )
 
@@ -100,8 +151,8 @@ reporting = together(
         "--output",
         "-o",
         metavar="FILE",
-        callback=output_path(".csv", ".json"),
-        help="Write the whole answer to a .csv or .json file.",
+        callback=output_path(".csv", ".json", ".xlsx"),
+        help="Write the whole answer to a .csv, .json or .xlsx file.",
     ),
     click.option("--verbose", "-v", is_flag=True, help="Say which method was chosen, and why."),
 )

@@ -3,12 +3,12 @@
 from typing import Any
 
 import click
+import numpy as np
 
 from gpu_subsetsum.backends.choice import cuda_problem
-from gpu_subsetsum.cli import flags
-from gpu_subsetsum.cli.solving import load
-from gpu_subsetsum.cli.terminal import Exit
-from gpu_subsetsum.files.numerals import read_number
+from gpu_subsetsum.cli import flags, report
+from gpu_subsetsum.cli.loading import load
+from gpu_subsetsum.cli.terminal import Exit, inert
 from gpu_subsetsum.model.machine import default_memory_limit, format_size, usable_cores
 from gpu_subsetsum.version import __version__
 
@@ -19,29 +19,50 @@ _PACKAGES = ("numpy", "numba", "scipy", "cupy-cuda12x", "cupy-cuda13x", "numba-c
 @click.argument("instance")
 @click.argument("result")
 @click.option("--target", "-t", metavar="NUMBER", help="The target that it must answer.")
-@flags.reading
-def verify(instance: str, result: str, target: str | None, **given: Any) -> None:
-    """Recheck the subset and the total in RESULT against INSTANCE, by plain arithmetic.
+@flags.together(flags.wishes, flags.reading)
+def verify(instance: str, result: str, **given: Any) -> None:
+    """Recheck the answer in RESULT against INSTANCE by plain arithmetic, its bound too if quick.
 
-    Give the same reading options as when solving.
+    Give the same reading options as when solving. The other options say what it must answer.
 
     \b
     Example:
       gpu-subsetsum verify invoices.csv answer.json
     """
-    from gpu_subsetsum.files import verification
     from gpu_subsetsum.files.answers import read_answer
+    from gpu_subsetsum.files.verification import claims
+    from gpu_subsetsum.files.verification.saved import Mismatch
 
     saved = read_answer(result)
-    items = load(instance, given, needs_target=True)
-    if target is not None:
-        items.target = read_number(target, "--target", items.decimal)
+    items, asked = load(instance, given, needs_target=True)
     try:
-        total = verification.verify(items, saved)
-    except verification.Mismatch as fault:
-        click.echo(f"Not valid: {fault}.")
+        click.echo("\n".join(claims.verify(items, saved, asked)))
+    except Mismatch as fault:
+        click.echo(inert(f"Not valid: {fault}."))
         click.get_current_context().exit(Exit.FAILED)
-    click.echo(f"Valid: the {len(saved['indices']):,} chosen items add up to {total}.")
+
+
+@click.command(short_help="Show how a file is read.")
+@click.argument("file")
+@click.option("--all", "whole", is_flag=True, help="Show every row, and not just the ends.")
+@flags.reading
+def show(file: str, whole: bool, **given: Any) -> None:
+    """Show the amounts that FILE holds, and what was left out or assumed, without solving.
+
+    \b
+    Example:
+      gpu-subsetsum show statement.csv
+    """
+    instance, fields = load(file, given, needs_target=False, quiet=True)
+    size, half = len(instance.amounts), report.SHOWN_ROWS // 2
+    shown = np.arange(size) if whole or size <= 2 * half else np.r_[:half, size - half : size]
+    counts = np.ones(len(shown), np.int64) if instance.counts is None else instance.counts[shown]
+    lines = report.listing(instance, shown, counts, len(shown))
+    if len(shown) < size:
+        lines.insert(half + 1, f"  ... {size - len(shown):,} more; --all shows them")
+    if fields.get("target") is not None:
+        lines.append(f"Target: {instance.spell(fields['target'])}")
+    click.echo("\n".join([inert(instance.summary()), *lines]))
 
 
 @click.command(short_help="Show versions and devices.")

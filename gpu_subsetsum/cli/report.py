@@ -1,7 +1,6 @@
 """Answers in words."""
 
-from bisect import bisect_left
-from typing import TYPE_CHECKING
+from collections.abc import Callable
 
 from gpu_subsetsum.cli.terminal import inert
 from gpu_subsetsum.files.reading import InstanceFile
@@ -9,17 +8,34 @@ from gpu_subsetsum.numbers.amounts import Number, distance, exact_add
 from gpu_subsetsum.numbers.integers import Indices, Integers
 from gpu_subsetsum.solution import Partition, Solution, number_text
 
-if TYPE_CHECKING:
-    from gpu_subsetsum.questions.all_sums import SubsetSums
-
 SHOWN_ROWS = 20
+STOPPED = "Stopped at a limit."
 _LABEL_WIDTH = 40
 
 
-def describe(solution: Solution, instance: InstanceFile) -> str:
-    lines = _split_verdict(solution) if isinstance(solution, Partition) else _verdict(solution)
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def sizes_text(fewest: int | None, most: int | None) -> str:
+    if most is None:
+        return f" with at least {plural(fewest, 'item')}" if fewest else ""
+    start = "exactly" if fewest == most else f"{fewest:,} to" if fewest else "at most"
+    return f" with {start} {plural(most, 'item')}"
+
+
+def describe(solution: Solution, instance: InstanceFile, others: str | None = None) -> str:
+    """`others` is what is known about other matches."""
+    if isinstance(solution, Partition):
+        lines = _split_verdict(solution, instance.spell)
+    else:
+        lines = [
+            *_verdict(solution, instance.spell),
+            *_preference(solution),
+            *filter(None, [others]),
+        ]
     if solution.status == "limit":
-        lines.insert(0, "Stopped at the time limit.")
+        lines.insert(0, STOPPED)
     sides = [("Chosen", solution.indices, solution.counts)]
     if isinstance(solution, Partition):
         sides = [
@@ -28,52 +44,79 @@ def describe(solution: Solution, instance: InstanceFile) -> str:
         ]
     for title, indices, counts in sides:
         lines += ["", f"{title}: {len(indices):,} of {len(instance.amounts):,} items"]
-        lines += _listing(instance, indices, counts)
+        lines += listing(instance, indices, counts)
     seconds = solution.stats["seconds"]["total"]
     how = f"method {solution.method}, backend {solution.backend}, {seconds:.3f} s"
     return "\n".join([*lines, "", f"Status: {solution.status} ({how})"])
 
 
-def _verdict(solution: Solution) -> list[str]:
-    target, total, bound = map(number_text, (solution.target, solution.total, solution.bound))
+def _verdict(solution: Solution, spell: Callable[[Number], str]) -> list[str]:
+    target, total, bound = map(spell, (solution.target, solution.total, solution.bound))
     if solution.total == solution.target:
         return [f"Target hit exactly: total {total}."]
     side = "under" if solution.total < solution.target else "over"
-    reached = f"{total}, which is {number_text(distance(solution.total, solution.target))} {side}"
+    reached = f"{total}, which is {spell(distance(solution.total, solution.target))} {side}"
+    if solution.hit:
+        return [f"Target {target} hit within the tolerance: total {reached}."]
+    within = f" to within {spell(solution.tolerance)}" if solution.tolerance else ""
+    impossible = (
+        f"Hitting {target}{within}{sizes_text(solution.min_items, solution.max_items)} is proved "
+        "impossible"
+    )
     if solution.status == "optimal":
-        return [f"Hitting {target} is proved impossible.", f"The best possible total is {reached}."]
-    if solution.bound != solution.target:
-        headline = f"Hitting {target} is proved impossible: no total is closer than {bound}."
-        return [headline, f"The total found is {reached}."]
+        return [f"{impossible}.", f"The best possible total is {reached}."]
+    if distance(solution.bound, solution.target) > (solution.tolerance or 0):
+        return [f"{impossible}: no total is closer than {bound}.", f"The total found is {reached}."]
+    way = (
+        "a larger --time-limit may find it" if solution.status == "limit" else "--exact decides it"
+    )
     return [
         f"Target {target} approached: the total found is {reached}.",
-        "An exact hit is not ruled out; --exact decides it.",
+        f"An exact match may exist; {way}.",
     ]
 
 
-def _split_verdict(split: Partition) -> list[str]:
-    lighter = number_text(split.total)
+def _preference(solution: Solution) -> list[str]:
+    if solution.count_bound is None:
+        return []
+    size = sum(solution.counts.tolist())
+    if size == solution.count_bound:
+        return [f"It takes {plural(size, 'item')}, which is proved the {solution.prefer}."]
+    side = "fewer" if solution.prefer == "fewest" else "more"
+    return [
+        f"It takes {plural(size, 'item')}; none as good takes {side} than {solution.count_bound:,}."
+    ]
+
+
+def _split_verdict(split: Partition, spell: Callable[[Number], str]) -> list[str]:
+    lighter = spell(split.total)
     if not split.difference:
         return [f"Even split: {lighter} on each side."]
-    heavier = number_text(exact_add(split.total, split.difference))
-    sides = f"{lighter} against {heavier}, a difference of {number_text(split.difference)}"
+    heavier = spell(exact_add(split.total, split.difference))
+    sides = f"{lighter} against {heavier}, a difference of {spell(split.difference)}"
     if split.status == "optimal":
-        return ["An even split is proved impossible.", f"The best possible is {sides}."]
+        kind = " with sides of equal size" * split.equal_sizes
+        return [f"An even split{kind} is proved impossible.", f"The best possible is {sides}."]
     return [
         f"Even split approached: {sides}.",
-        f"The lighter side can be at most {number_text(split.bound)}; --exact finds the best.",
+        f"The lighter side can be at most {spell(split.bound)}; --exact finds the best.",
     ]
 
 
-def _listing(instance: InstanceFile, indices: Indices, counts: Integers) -> list[str]:
+def listing(
+    instance: InstanceFile, indices: Indices, counts: Integers, most: int = SHOWN_ROWS
+) -> list[str]:
     if not len(indices):
         return []
-    rows = list(instance.rows(indices[:SHOWN_ROWS], counts[:SHOWN_ROWS]))
+    rows = list(instance.rows(indices[:most], counts[:most]))
     columns = [
         ["line", *(str(row.line) for row in rows)]
         if instance.lines
         else ["index", *(str(row.position) for row in rows)],
-        [inert(instance.column or "amount")[:_LABEL_WIDTH], *(number_text(r.amount) for r in rows)],
+        [
+            inert(instance.column or "amount")[:_LABEL_WIDTH],
+            *(instance.spell(r.amount) for r in rows),
+        ],
     ]
     if (counts != 1).any():
         columns.append(["count", *(number_text(row.copies) for row in rows)])
@@ -81,29 +124,10 @@ def _listing(instance: InstanceFile, indices: Indices, counts: Integers) -> list
     if instance.labels:
         columns.append(["label", *(_shortened(inert(row.label or "")) for row in rows)])
     lines = ["  " + "  ".join(cells) for cells in zip(*columns, strict=True)]
-    if len(indices) > SHOWN_ROWS:
-        lines.append(f"  ... and {len(indices) - SHOWN_ROWS:,} more; --output FILE writes them all")
+    if len(indices) > most:
+        lines.append(f"  ... and {len(indices) - most:,} more; --output FILE writes them all")
     return lines
 
 
 def _shortened(label: str) -> str:
     return label if len(label) <= _LABEL_WIDTH else label[: _LABEL_WIDTH - 3] + "..."
-
-
-def describe_sums(sums: "SubsetSums", target: Number | None) -> str:
-    values = sums.values
-
-    def listed(part: Integers) -> str:
-        return ", ".join(map(number_text, part.tolist()))
-
-    accuracy = f"each within {number_text(sums.error)} of a true sum" if sums.error else "all exact"
-    lines = [f"{len(values):,} sums up to {number_text(sums.cap)}, {accuracy}:"]
-    if len(values) <= 2 * SHOWN_ROWS:
-        lines.append(f"  {listed(values)}")
-    else:
-        lines.append(f"  {listed(values[:10])}, ..., {listed(values[-5:])}")
-        lines.append("  --output FILE or --json gives them all")
-    if target is not None:
-        at = bisect_left(values.tolist(), target)
-        lines.append(f"Next to {number_text(target)}: {listed(values[max(0, at - 1) : at + 1])}")
-    return "\n".join(lines)

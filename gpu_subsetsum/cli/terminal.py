@@ -1,6 +1,7 @@
 """Messages, logs and progress on standard error."""
 
 import logging
+import re
 import sys
 import unicodedata
 from collections.abc import Callable, Iterator
@@ -67,3 +68,23 @@ def progress_bar() -> Iterator[Callable[[Progress], None] | None]:
 
     with ExitStack() as stack:
         yield show if sys.stderr.isatty() else None
+
+
+# Quoted text is the user's own, and is passed over.
+_ARGUMENT = re.compile(
+    r"""'[^']*'|"[^"]*"|(?<![^ (])(?:(?P<setting>eps)=|(?P<name>"""
+    r"(?:(?:min|max)_items|(?:time|memory)_limit|header_line|total_row|equal_sizes)(?=[ ,;]|$)"
+    r"|(?:(?<=^)|(?<=: ))(?:eps|exact|mode|overshoot|threads|smoothness|tolerance|prefer|parts"
+    r"|workers|delimiter)(?= (?:must|goes|means|does|is) )"
+    r"|(?<=larger )tolerance|(?<=raise )eps|(?<=with )mode|(?<=means )eps))"
+)
+
+
+def with_flags(message: str) -> str:
+    """A message of the library's, with its arguments named as the command names them."""
+
+    def flag(found: re.Match[str]) -> str:
+        name = found["setting"] or found["name"]
+        return f"--{name.replace('_', '-')}{' ' * bool(found['setting'])}" if name else found[0]
+
+    return _ARGUMENT.sub(flag, message)

@@ -1,4 +1,4 @@
-"""Write an answer, with the rows it chose, as JSON or CSV, and read it back."""
+"""Write an answer, with the rows it chose, as JSON, CSV or a workbook, and read it back."""
 
 import csv
 import io
@@ -9,60 +9,68 @@ from typing import TYPE_CHECKING, Any
 from gpu_subsetsum.errors import InputError
 from gpu_subsetsum.files import decoding
 from gpu_subsetsum.files.reading import InstanceFile
+from gpu_subsetsum.files.sheets import Record, write_records, written
 from gpu_subsetsum.files.structured import parse_json, require_known_version
+from gpu_subsetsum.model.options import WISHES
 from gpu_subsetsum.numbers.integers import Indices, Integers
-from gpu_subsetsum.solution import (
-    RESULT_FORMAT_VERSION,
-    Partition,
-    Solution,
-    json_number,
-    number_text,
-)
+from gpu_subsetsum.solution import RESULT_FORMAT_VERSION, Partition, Solution, json_number
 
 if TYPE_CHECKING:
-    from gpu_subsetsum.questions.all_sums import SubsetSums
+    from gpu_subsetsum.questions.all_matches import Matches
 
+_ROW_COLUMNS = ("index", "line", "label", "amount", "count")
 _SUMMARY_COLUMNS = (
     *("problem", "mode", "target", "eps", "overshoot"),
     *("status", "total", "bound", "format_version"),
 )
-_FORMULA_STARTS = ("=", "+", "-", "@")
+_OCCASIONAL_COLUMNS = (*WISHES, "count_bound", "equal_sizes", "parts")
 
 
-def _write_text(path: Path, text: str) -> None:
-    # Excel takes a CSV file for UTF-8 only if it is marked so.
-    marked = path.suffix.lower() == ".csv" and not text.isascii()
-    try:
-        path.write_text(text, "utf-8-sig" if marked else "utf-8", "backslashreplace", newline="")
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
+def _write_json(path: Path, saved: dict[str, Any]) -> None:
+    with written(path) as stream:
+        stream.write(json.dumps(saved) + "\n")
 
 
 def write_answer(path: Path, solution: Solution, instance: InstanceFile) -> None:
-    rows = _records(instance, solution.indices, solution.counts)
+    rows = records(instance, solution.indices, solution.counts)
     if isinstance(solution, Partition):
-        rest = _records(instance, solution.rest, solution.rest_counts)
+        rest = records(instance, solution.rest, solution.rest_counts)
         rows = [row | {"side": side} for side, own in ((1, rows), (2, rest)) for row in own]
-    saved = solution.to_dict()
+    _write_with_rows(path, solution.to_dict(), rows, ["side"] * isinstance(solution, Partition))
+
+
+def _write_with_rows(
+    path: Path, saved: dict[str, Any], rows: list[Record], more: list[str]
+) -> None:
     if path.suffix.lower() == ".json":
-        return _write_text(path, json.dumps(saved | {"rows": rows}) + "\n")
-    columns = ["index", "line", "label", "amount", "count", *["side"] * ("rest" in saved)]
-    text, summary = io.StringIO(), {name: saved[name] for name in _SUMMARY_COLUMNS}
-    writer = csv.DictWriter(text, [*columns, *summary])
-    writer.writeheader()
-    writer.writerows(row | summary | {"label": _as_text(row["label"] or "")} for row in rows)
-    return _write_text(path, text.getvalue())
+        return _write_json(path, saved | {"rows": rows})
+    summary = {n: saved[n] for n in (*_SUMMARY_COLUMNS, *_OCCASIONAL_COLUMNS) if n in saved}
+    return write_records(path, [*_ROW_COLUMNS, *more, *summary], (row | summary for row in rows))
 
 
-def write_sums(path: Path, sums: "SubsetSums") -> None:
+def matches_with_rows(found: "Matches", instance: InstanceFile) -> dict[str, Any]:
+    saved = found.to_dict()
+    for match, own in zip(found, saved["matches"], strict=True):
+        own["rows"] = records(instance, match.indices, match.counts)
+    return saved
+
+
+def write_matches(path: Path, found: "Matches", instance: InstanceFile) -> None:
+    saved = matches_with_rows(found, instance)
     if path.suffix.lower() == ".json":
-        return _write_text(path, sums.to_json() + "\n")
-    ending = f",{number_text(sums.error)},{RESULT_FORMAT_VERSION}\r\n"
-    rows = "".join(number_text(value) + ending for value in sums.values.tolist())
-    return _write_text(path, "value,error,format_version\r\n" + rows)
+        return _write_json(path, saved)
+    summary = {name: saved[name] for name in ("target", "tolerance", "min_items", "max_items")}
+    summary |= {"matches": saved["count"], "count_is_exact": saved["count_is_exact"]}
+    summary["format_version"] = saved["format_version"]
+    rows = (
+        {"match": number, **row, "total": match["total"], **summary}
+        for number, match in enumerate(saved["matches"], 1)
+        for row in match["rows"]
+    )
+    return write_records(path, ["match", *_ROW_COLUMNS, "total", *summary], rows)
 
 
-def _records(instance: InstanceFile, indices: Indices, counts: Integers) -> list[dict[str, Any]]:
+def records(instance: InstanceFile, indices: Indices, counts: Integers) -> list[Record]:
     return [
         {
             "index": row.position,
@@ -75,39 +83,85 @@ def _records(instance: InstanceFile, indices: Indices, counts: Integers) -> list
     ]
 
 
-def _as_text(label: str) -> str:
-    """A leading apostrophe keeps a spreadsheet from running the label as a formula."""
-    is_risky = label.lstrip().startswith(_FORMULA_STARTS) or label.startswith(("\t", "\r"))
-    return "'" + label if is_risky else label
-
-
 def read_answer(path: str) -> dict[str, Any]:
-    """The fields of a saved answer. From a CSV file they come as text."""
+    """The fields of a saved answer. From a table they come as text, and `table` names its kind."""
     data = decoding.read_bytes(path)
     try:
-        text, _ = decoding.decoded(decoding.unpacked(data), None)
-        saved = _from_csv(text) if text.startswith("index,") else parse_json(text)
-        if not isinstance(saved, dict) or not {"indices", "total"} <= set(saved):
+        if data.startswith(b"PK\3\4"):
+            from gpu_subsetsum.files.workbooks import plain_rows
+
+            header, *rows = plain_rows(data) or [[]]
+            saved = _from_table(header, rows, "xlsx")
+        elif (text := decoding.decoded(decoding.unpacked(data), None)[0]).startswith(
+            ("index,", "match,")
+        ):
+            header, *rows = csv.reader(io.StringIO(text, newline=""))
+            saved = _from_table(header, rows, "csv")
+        else:
+            saved = parse_json(text)
+        if not isinstance(saved, dict) or not any(
+            set(names) <= set(saved) for names in (("indices", "total"), ("groups",), ("matches",))
+        ):
             raise InputError("it is not a saved answer: indices and total are missing")
         require_known_version(saved, RESULT_FORMAT_VERSION)
-    except InputError as error:
+    except (InputError, csv.Error) as error:
         raise InputError(f"{path}: {error}") from None
     return saved
 
 
-def _from_csv(text: str) -> dict[str, Any]:
+def _from_table(header: list[str], cells: list[list[str]], kind: str) -> dict[str, Any]:
+    rows: list[Record] = [dict(zip(header, own, strict=False)) for own in cells if any(own)]
     try:
-        rows = list(csv.DictReader(io.StringIO(text)))
-        saved: dict[str, Any] = {"total": 0}
-        if rows:
-            saved = {name: rows[0][name] for name in _SUMMARY_COLUMNS}
-            saved["overshoot"] = saved["overshoot"].lower() == "true"
-            saved["format_version"] = int(saved["format_version"])
-        for side, indices, counts in (("1", "indices", "counts"), ("2", "rest", "rest_counts")):
-            if side == "1" or saved.get("problem") == "partition":
-                own = [row for row in rows if row.get("side", "1") == side]
-                saved[indices] = [int(row["index"]) for row in own]
-                saved[counts] = [int(row["count"]) for row in own]
-    except (csv.Error, KeyError, TypeError, ValueError, AttributeError) as error:
+        for row in rows:
+            row["index"], row["count"] = int(row["index"]), int(row["count"])
+        summary = set(header) - {
+            *_ROW_COLUMNS,
+            "side",
+            "part",
+            "match",
+            *["total"] * ("match" in header),
+        }
+        saved = {name: rows[0][name] for name in summary if rows and rows[0].get(name)}
+        saved["differing"] = [n for n in summary if len({row.get(n, "") for row in rows}) > 1]
+        for name in {"overshoot", "equal_sizes", "count_is_exact"} & set(saved):
+            saved[name] = saved[name].lower() == "true"
+        for name in {"format_version", "min_items", "max_items", "count_bound", "parts"} & set(
+            saved
+        ):
+            saved[name] = int(saved[name])
+        return saved | {"table": kind} | _selections(header, rows, saved)
+    except (KeyError, ValueError) as error:
         raise InputError(f"it is not an answer as --output writes it ({error})") from None
-    return saved
+
+
+def _selections(header: list[str], rows: list[Record], saved: dict[str, Any]) -> dict[str, Any]:
+    column = next((name for name in ("match", "part", "side") if name in header), "")
+    groups: dict[int, list[Record]] = {}
+    for row in rows:
+        groups.setdefault(int(row.get(column, 1)), []).append(row)
+
+    def listed(name: str, number: int) -> list[int]:
+        return [row[name] for row in groups.get(number, ())]
+
+    if column == "match":
+        found = [
+            {
+                "indices": listed("index", n),
+                "counts": listed("count", n),
+                "total": own[0]["total"],
+                "rows": own,
+            }
+            for n, own in groups.items()
+        ]
+        return {"problem": "matches", "matches": found, "count": saved.get("matches", 0)}
+    if column == "part":
+        parts = range(1, saved.get("parts", 0) + 1)
+        return {
+            "groups": [listed("index", n) for n in parts],
+            "counts": [listed("count", n) for n in parts],
+            "rows": rows,
+        }
+    fields = {"indices": listed("index", 1), "counts": listed("count", 1), "rows": rows}
+    if column == "side":
+        fields |= {"rest": listed("index", 2), "rest_counts": listed("count", 2)}
+    return fields if rows else fields | {"total": 0}

@@ -60,22 +60,41 @@ def encoding_of(data: bytes) -> str | None:
     return None
 
 
-def decoded(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
+def as_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
     """Text with plain line feeds, and a note if its encoding had to be assumed."""
-    notes = []
+    if encoding or encoding_of(data) not in (None, "utf-8") or not _is_utf8(data):
+        text, notes = decoded(data, encoding)
+        data = text.encode(errors="replace")
+    else:  # A large file is not held twice.
+        notes = []
+    if b"\0" in data:
+        raise InputError("it is not text, nor an .xlsx or .npy file")
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    while data.startswith(codecs.BOM_UTF8):
+        data = data[3:]
+    return data.removesuffix(b"\x1a"), notes
+
+
+def _is_utf8(data: bytes) -> bool:
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    try:
+        for start in range(0, 0 if data.isascii() else len(data), _PIECE_BYTES):
+            decoder.decode(data[start : start + _PIECE_BYTES], start + _PIECE_BYTES >= len(data))
+    except UnicodeError:
+        return False
+    return True
+
+
+def decoded(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
     known = encoding or encoding_of(data)
     try:
-        text = data.decode(str(known or "utf-8"))
+        return data.decode(str(known or "utf-8")).lstrip("\ufeff"), []
     except LookupError:
         raise InputError(f"there is no encoding called {encoding!r}") from None
     except UnicodeError as error:
         if known:
             start = getattr(error, "start", 0)
             raise InputError(f"byte {start} is not valid {known}; try --encoding") from None
-        text = data.decode("cp1252", errors="replace")
-        notes.append("the text is not UTF-8, so it was read as cp1252; --encoding names another")
-    if "\0" in text:
-        raise InputError("it is not text, nor an .xlsx or .npy file")
-    if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text.lstrip("\ufeff").removesuffix("\x1a"), notes
+    note = "the text is not UTF-8, so it was read as cp1252 (--encoding names another)"
+    return data.decode("cp1252", errors="replace"), [note]

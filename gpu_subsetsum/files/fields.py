@@ -2,21 +2,54 @@
 
 import dataclasses
 import difflib
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 from gpu_subsetsum.errors import InputError, ItemError
 from gpu_subsetsum.files.reading import InstanceFile, Reading, quoted
-from gpu_subsetsum.model.options import Options
+from gpu_subsetsum.files.structured import json_value
+from gpu_subsetsum.model.options import WISHES, Options
 from gpu_subsetsum.questions.best_total import PROBLEMS, solve
 from gpu_subsetsum.solution import Solution
 
 OPTION_FIELDS = tuple(f.name for f in dataclasses.fields(Options) if f.name != "progress")
 READING_FIELDS = tuple(field.name for field in dataclasses.fields(Reading))
-KNOWN_FIELDS = (
-    *("format_version", "id", "problem", "items", "file", "target", "counts", "labels", "optimum"),
-    *("exact", "extra", *OPTION_FIELDS, *READING_FIELDS),
-)
+SPLIT_FIELDS = ("parts", "equal_sizes")
+AMOUNT_FIELDS = ("target", "tolerance", "cap")
+_VERSION_1_FIELDS = [
+    "format_version",
+    "id",
+    "problem",
+    "items",
+    "file",
+    "target",
+    "counts",
+    "labels",
+    "optimum",
+    "exact",
+    "extra",
+    "eps",
+    "mode",
+    "overshoot",
+    "method",
+    "backend",
+    "smoothness",
+    "time_limit",
+    "memory_limit",
+    "threads",
+    "format",
+    "column",
+    "label_column",
+    "count_column",
+    "decimal",
+    "delimiter",
+    "encoding",
+    "sheet",
+    "total_row",
+    "skip_invalid",
+]
+_FIELDS = list(dict.fromkeys([*_VERSION_1_FIELDS, *OPTION_FIELDS, *READING_FIELDS, *SPLIT_FIELDS]))
 _OTHER_WORDS = {
     "epsilon": "eps",
     "tol": "eps",
@@ -29,17 +62,55 @@ _OTHER_WORDS = {
 }
 
 
-def unknown_fields(names: Iterable[object]) -> list[str]:
-    """The names that mean nothing here. One that resembles a known field is an error."""
-    unknown = [str(name) for name in names if name not in KNOWN_FIELDS]
-    for name in unknown:
-        close = difflib.get_close_matches(name[:40].lower(), KNOWN_FIELDS, 1, 0.66)
-        if meant := _OTHER_WORDS.get(name.lower()) or next(iter(close), None):
+class OwnFields(NamedTuple):
+    """`foreign` fields are the caller's own data."""
+
+    known: dict[str, Any]
+    foreign: dict[str, Any]
+    notes: list[str]
+
+
+def split_fields(fields: Mapping[Any, Any], version: int | None = None) -> OwnFields:
+    """A name that only resembles a known one is an error.
+
+    Version 1 carried unknown fields along, so there a later field still means nothing. The
+    exception is an instance that version 1 refused, as it took `min_items` for a misspelling.
+    """
+    if not (unknown := [str(name) for name in fields if name not in _VERSION_1_FIELDS]):
+        return OwnFields(dict(fields), {}, [])
+    later = [name for name in unknown if name in _FIELDS]
+    is_later = (version or fields.get("format_version", 1)) != 1 or any(
+        _meant(name, False) for name in later
+    )
+    foreign = [name for name in unknown if not (is_later and name in later)]
+    for name in foreign:
+        if meant := _meant(name, is_later) and _meant(name, True):
             raise InputError(
                 f"there is no field {quoted(name)}; did you mean {meant!r}? "
                 'Data of your own can go under "extra"'
             )
-    return unknown
+    notes = [f'{name} takes effect only with "format_version": 2' for name in later if not is_later]
+    known = {name: value for name, value in fields.items() if str(name) not in foreign}
+    return OwnFields(known, {name: fields.get(name) for name in foreign}, notes)
+
+
+@lru_cache(maxsize=256)
+def _meant(name: str, is_later: bool) -> str | None:
+    close = difflib.get_close_matches(
+        name[:40].lower(), _FIELDS if is_later else _VERSION_1_FIELDS, 1, 0.66
+    )
+    return _OTHER_WORDS.get(name.lower()) or next(iter(close), None)
+
+
+def with_amounts(
+    fields: Mapping[str, Any], instance: InstanceFile, prefix: str = ""
+) -> dict[str, Any]:
+    """The fields, with those that are amounts read as the instance's own are spelt."""
+    given = [name for name in AMOUNT_FIELDS if fields.get(name) is not None]
+    return {
+        **fields,
+        **{name: json_value(fields[name], prefix + name, instance.decimal) for name in given},
+    }
 
 
 def merged(*layers: Mapping[str, Any]) -> dict[str, Any]:
@@ -68,18 +139,22 @@ def options_of(fields: Mapping[str, Any]) -> Options:
     return Options(**{name: fields[name] for name in names if name in fields})
 
 
-def solve_request(instance: InstanceFile, fields: Mapping[str, Any]) -> Solution:
+def solve_request(
+    instance: InstanceFile, fields: Mapping[str, Any], thorough: bool = False
+) -> Solution:
     """Solve the file's items as `fields` ask; its own target serves if they have none."""
     problem, target = fields.get("problem", PROBLEMS[0]), fields.get("target", instance.target)
     options = options_of(fields)
     if problem == "partition":  # Its target is half the sum, and its sides need no mode.
+        if asked := [name for name in WISHES if getattr(options, name) is not None]:
+            raise InputError(f"{asked[0]} does not go with a partition")
         options = dataclasses.replace(options, mode="at_most", overshoot=False)
     elif target is None:
         raise InputError("there is no target: give --target, or a file that brings one")
     if problem == "unbounded" and instance.counts is not None:
         raise InputError("reusable items take no counts; with counts the problem is subset_sum")
     try:
-        return solve(problem, instance.amounts, target, instance.counts, options)
+        return solve(problem, instance.amounts, target, instance.counts, options, thorough)
     except ItemError as error:
         if not instance.lines:
             raise

@@ -21,10 +21,13 @@ _SHAPES = {
 _BEGIN = re.compile(r"^[ \t]*begin data[ \t]*$", re.MULTILINE | re.IGNORECASE)
 
 
-def shaped_like(text: str) -> str | None:
+def shaped_like(data: bytes) -> str | None:
     """The format whose layout and item count the text has."""
-    if _BEGIN.search(text[:4096]):
+    if _BEGIN.search(head := data[:4096].decode(errors="ignore")):
         return "ukp"
+    if not any(shape.match(head) for shape in _SHAPES.values()):
+        return None
+    text = data.decode()
     for (name, shape), numbers_each in zip(_SHAPES.items(), (1, 2), strict=True):
         found = shape.match(text)
         if found and not text[found.end() :].strip():

@@ -6,9 +6,18 @@ from functools import cache
 import numpy as np
 
 from gpu_subsetsum.errors import InputError
-from gpu_subsetsum.files.numerals import read_numerals
+from gpu_subsetsum.files.numerals import (
+    EMPTY,
+    UNREADABLE,
+    Parsed,
+    Texts,
+    parse_cells,
+    resolved,
+)
 from gpu_subsetsum.files.reading import InstanceFile, Reading, quoted
-from gpu_subsetsum.files.spelling import is_number, spelt
+from gpu_subsetsum.files.signs import signed
+from gpu_subsetsum.files.spelling import form_of, is_number
+from gpu_subsetsum.model.run import Run
 from gpu_subsetsum.numbers.amounts import Amounts
 from gpu_subsetsum.numbers.integers import WORD_LIMIT, Indices, magnitude
 
@@ -22,6 +31,10 @@ _SIGN_OF_ONE_NUMBER = re.compile(
     r"|[ ,][0-9]{3}[.,][0-9]{1,2}$|\.[0-9]{3},"  # Groups, then cents.
     r"|[^-0-9 ,.]"  # A currency, brackets or an exponent.
 )
+_MIXED_FRACTION = re.compile(r"(?<![0-9/.])([0-9]+) (?=[0-9]+/[0-9])")
+_MEMORY_PER_BYTE = 30  # Once each number is a Python string.
+_PIECE_BYTES = 1 << 23
+_SPACE = re.compile(rb"\s")
 _LONGEST_GROUPED = 80  # A longer line of three-digit groups is a list, not a number.
 _SHORT_FIRST_GROUP = re.compile(r"-?[0-9]{1,2}(?:[ ,][0-9]{3}){2,}")
 
@@ -38,46 +51,94 @@ def content_lines(text: str) -> Placed:
 
 
 def words_of(line: str) -> list[str]:
-    return [word for word in _BREAK_OR_COMMA.split(line) if word]
+    return [word for word in _BREAK_OR_COMMA.split(_bound(line)) if word]
 
 
-def read_list(text: str, reading: Reading) -> InstanceFile:
-    text = without_comments(text)
-    if not reading.delimiter and (integers := _read_integers(text, reading)):
+def read_list(data: bytes, reading: Reading, run: Run) -> InstanceFile:
+    if b"#" in data:
+        data = without_comments(data.decode()).encode()
+    if not reading.delimiter and (integers := _read_integers(data, reading, run)):
         return integers
-    lines = content_lines(text)
+    parsed, numbers = (not reading.delimiter and _by_lines(data, run)) or _by_words(
+        data, reading, run
+    )
+    notes, kept = [], np.flatnonzero(parsed.kinds >= 0)
+    if len(kept) < len(numbers):
+        bad = np.flatnonzero(parsed.kinds < 0).tolist()
+        notes.append(skipping_note([(int(numbers[at]), parsed.texts[at]) for at in bad], reading))
+    lines = numbers[kept]
+    found = resolved(parsed.at(kept), lambda at: f"line {lines[at]}", reading.decimal)
+    amounts, convention = signed(found.amounts, found.sides, "CR and DR", reading)
+    return InstanceFile(
+        amounts,
+        lines=lambda: lines,
+        decimal=found.decimal,
+        notation=found.notation,
+        notes=notes + convention,
+    )
+
+
+def _by_lines(data: bytes, run: Run) -> tuple[Parsed, Indices] | None:
+    """A long list in bulk, if each line is one number and its first lines show that it must be."""
+    head = [line for _, line in content_lines(data[:4096].decode(errors="ignore"))][:-1]
+    is_plain = not any(mark in data for mark in (b" ", b",", b"\t", b";"))
+    is_shown = any(_INNER_BREAK.search(line) and _SIGN_OF_ONE_NUMBER.search(line) for line in head)
+    if len(head) < 100 or not all(map(is_number, head)) or not (is_plain or is_shown):
+        return None
+    codes = np.frombuffer(data + b"\n", np.uint8)
+    stops = np.flatnonzero(codes == ord("\n"))
+    parsed = parse_cells(
+        Texts(codes, np.append(0, stops[:-1] + 1), stops), lambda at: f"line {at + 1}", run
+    )
+    filled = np.flatnonzero(parsed.kinds != EMPTY)
+    return (
+        (parsed.at(filled), filled + 1) if is_plain or (parsed.kinds != UNREADABLE).all() else None
+    )
+
+
+def _by_words(data: bytes, reading: Reading, run: Run) -> tuple[Parsed, Indices]:
+    if not run.fits(_MEMORY_PER_BYTE * len(data)):
+        raise MemoryError
+    lines = content_lines(data.decode())
+    run.check()
     if reading.delimiter:
         words = [(n, word.strip()) for n, line in lines for word in _split(line, reading.separator)]
     else:
         words = lines if _has_one_number_a_line(lines, reading) else _split_lines(lines)
-    words, notes = _readable(words, reading)
-    found = read_numerals(
-        [word for _, word in words], lambda at: f"line {words[at][0]}", reading.decimal
-    )
     numbers = np.array([number for number, _ in words], np.int64)
-    return InstanceFile(found.amounts, lines=lambda: numbers, decimal=found.decimal, notes=notes)
+    texts = Texts.of([word for _, word in words])
+    return parse_cells(texts, lambda at: f"line {numbers[at]}", run), numbers
 
 
 def _split(line: str, separator: str) -> list[str]:
     return line.split() if separator == " " else line.removesuffix(separator).split(separator)
 
 
-def _readable(words: Placed, reading: Reading) -> tuple[Placed, list[str]]:
-    bad = {at for at, (_, word) in enumerate(words) if not is_number(word)}
-    if not bad:
-        return words, []
-    notes = [skipping_note([words[at] for at in sorted(bad)], reading)]
-    return [word for at, word in enumerate(words) if at not in bad], notes
+def numbered(lines: list[int], name: str = "line") -> str:
+    shown = ", ".join(map(str, lines[:10])) + f" and {len(lines) - 10:,} more" * (len(lines) > 10)
+    return (
+        f"{name} {shown}"
+        if len(lines) == 1
+        else f"{'entrie' if name == 'entry' else name}s {shown}"
+    )
 
 
-def skipping_note(invalid: Placed, reading: Reading) -> str:
-    """Raise at the first empty or unreadable amount, unless they may be skipped."""
+def skipping_note(invalid: Placed, reading: Reading, name: str = "line") -> str:
+    """Raise at an empty or unreadable amount, unless they may be skipped.
+
+    One with digits is named first, and skipping is not advised: it is likely a real amount.
+    """
     if not reading.skip_invalid:
-        number, text = invalid[0]
+        real = [cell for cell in invalid if re.search(r"\d", cell[1]) and cell[1][0] != "#"]
+        number, text = (real or invalid)[0]
         cause = f"{quoted(text)} is not a number" if text else "the amount is empty"
-        raise InputError(f"line {number}: {cause}; correct it, or use --skip-invalid")
-    shown = ", ".join(str(number) for number, _ in invalid[:10]) + ", ..." * (len(invalid) > 10)
-    return f"skipped {len(invalid)} empty or unreadable, on line {shown}"
+        raise InputError(
+            f"{name} {number}: {cause}; correct it{'' if real else ', or use --skip-invalid'}"
+        )
+    return (
+        f"skipped {len(invalid):,} empty or unreadable, on "
+        f"{numbered([number for number, _ in invalid], name)}"
+    )
 
 
 def _has_one_number_a_line(lines: Placed, reading: Reading) -> bool:
@@ -94,7 +155,7 @@ def _has_one_number_a_line(lines: Placed, reading: Reading) -> bool:
     number, line = doubtful[0]
     if reading.decimal and (len(lines) > 1 or line.count(",") == 1):
         return True
-    if len(lines) == 1 and not ((found := spelt(line)) and found.ambiguous):
+    if len(lines) == 1 and not ((found := form_of(line)) and found.ambiguous):
         return False
     if any(_SHORT_FIRST_GROUP.fullmatch(line) for _, line in doubtful):
         return True
@@ -117,16 +178,21 @@ def _split_lines(lines: Placed) -> Placed:
 
 
 def _split_at(pattern: re.Pattern[str], lines: Placed) -> Placed:
-    return [(n, word) for n, line in lines for word in pattern.split(line.rstrip(",; \t"))]
+    return [(n, word) for n, line in lines for word in pattern.split(_bound(line.rstrip(",; \t")))]
 
 
-def _read_integers(text: str, reading: Reading) -> InstanceFile | None:
+def _bound(line: str) -> str:
+    """With no-break spaces inside each mixed fraction, such as 23 1/2."""
+    return _MIXED_FRACTION.sub("\\1\u00a0", line) if "/" in line else line
+
+
+def _read_integers(data: bytes, reading: Reading, run: Run) -> InstanceFile | None:
     """Plain integers at the speed of C, where nothing about them is in doubt."""
-    if not text.isascii() or (data := text.encode()).translate(None, b"0123456789-\n\t ,"):
+    if any(part.translate(None, b"0123456789-\n\t ,") for part in (data[:4096], data)):
         return None
     spaced = b" " in data or b"\t" in data
     if spaced or b"," in data:
-        head = [line for _, line in content_lines(text[:4096])]
+        head = [line for _, line in content_lines(data[:4096].decode())]
         if all(is_number(line.rstrip(",-")) for line in head) or re.search(rb",\s*,", data):
             return None
         if spaced and re.search(rb",[0-9]", data):
@@ -134,7 +200,14 @@ def _read_integers(text: str, reading: Reading) -> InstanceFile | None:
         data = data.replace(b",", b" ")
     if not data.strip() or (b"-" in data and re.search(rb"-(?:(?![0-9])|(?<=[0-9]-))", data)):
         return None
-    values = np.fromstring(data, np.int64, sep=" ")
+    pieces, start = [], 0
+    while start < len(data):
+        run.check()
+        stop = found.end() if (found := _SPACE.search(data, start + _PIECE_BYTES)) else len(data)
+        if not (piece := data[start:stop]).isspace():
+            pieces.append(np.fromstring(piece, np.int64, sep=" "))
+        start = stop
+    values = np.concatenate(pieces)
     if magnitude(values) >= WORD_LIMIT:  # The parser stops at the ends of int64.
         return None
 

@@ -3,17 +3,25 @@
 import importlib.util
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from gpu_subsetsum.errors import BackendError, InputError
+from gpu_subsetsum.files.sheets import writing_error
 from gpu_subsetsum.numbers.amounts import Number
-from gpu_subsetsum.questions.all_sums import SubsetSums
 from gpu_subsetsum.solution import number_text
+
+if TYPE_CHECKING:
+    from gpu_subsetsum.questions.all_sums import SubsetSums
 
 _COLUMNS = 1400
 _BLUE, _ORANGE, _RED = "#2a6fb0", "#e08a1e", "#c0392b"
+_VERDICTS = {
+    True: ("reached", "#1e8449"),
+    False: ("not reachable", _RED),
+    None: ("undecided", "#555555"),
+}
 
 
 def require_matplotlib() -> None:
@@ -21,15 +29,30 @@ def require_matplotlib() -> None:
         raise BackendError('--plot needs the plot extra: pip install ".[plot]"')
 
 
-def plot_sums(sums: SubsetSums, target: Number | None, path: Path) -> None:
+def save(figure: Any, path: Path) -> None:
+    try:
+        figure.savefig(path)
+    except OSError as error:
+        raise writing_error(path, error) from None
+    except ValueError as error:
+        raise InputError(f"cannot write {path}: {error}") from None
+
+
+def plot_sums(sums: "SubsetSums", target: Number | None, reached: bool | None, path: Path) -> None:
     from matplotlib.figure import Figure
 
-    ends = int(sums.values[0]), int(sums.cap), int(target or 0)
+    units, amounts = sums._found.values, sums._amounts
+    ends = int(sums._part(0, 1)[0]), int(sums.cap), int(target or 0)
     exponent = len(number_text(max(abs(end) for end in ends))) - 1
     scale = 10**exponent if exponent > 100 else 1  # Floats end near 1e308.
-    exact = sums.values if scale == 1 else [Fraction(value) / scale for value in sums.values]
-    values, error = np.array(exact, np.float64), float(Fraction(sums.error) / scale)
-    cap = float(Fraction(sums.cap) / scale)
+    divisor = scale * amounts.denominator
+    exact = (
+        units / float(divisor)
+        if units.dtype != object and divisor < 10**300
+        else units.astype(object) / divisor
+    )
+    values = np.asarray(exact, np.float64) + sums._offset / divisor
+    error, cap = (float(Fraction(number) / scale) for number in (sums.error, sums.cap))
 
     figure = Figure(figsize=(10, 4.6), dpi=150, layout="constrained")
     strip, gaps = figure.subplots(2, sharex=True, height_ratios=(1, 2.2))
@@ -42,16 +65,16 @@ def plot_sums(sums: SubsetSums, target: Number | None, path: Path) -> None:
     _draw_gaps(gaps, values, firsts, error)
     gaps.set_xlabel("total" if scale == 1 else f"total / 1e{exponent}")
     if target is not None:
-        label = f"target {number_text(target)[:24]}"
+        verdict, colour = _VERDICTS[reached]
+        at = float(Fraction(target) / scale)
+        if not reached:  # A gap narrower than a pixel must still show as a gap.
+            strip.axvline(at, color="white", linewidth=7)
         for axes in (strip, gaps):
-            line = axes.axvline(float(Fraction(target) / scale), color=_RED, linestyle="--")
-        line.set_label(label)
+            line = axes.axvline(at, color=colour, linestyle="-" if reached else "--")
+        line.set_label(f"target {number_text(target)[:24]}: {verdict}")
     if gaps.get_legend_handles_labels()[0]:
         figure.legend(loc="outside lower center", ncols=2, frameon=False)
-    try:
-        figure.savefig(path)
-    except (OSError, ValueError) as failure:
-        raise InputError(f"cannot write {path}: {failure}") from None
+    save(figure, path)
 
 
 def _draw_gaps(axes: Any, values: np.ndarray, firsts: np.ndarray, error: float) -> None:

@@ -12,13 +12,16 @@ from typing import Any
 import numpy as np
 
 from gpu_subsetsum.errors import InputError
-from gpu_subsetsum.files.numerals import read_number
-from gpu_subsetsum.files.reading import InstanceFile, quoted
+from gpu_subsetsum.files.numerals import Stored, read_number
+from gpu_subsetsum.files.reading import InstanceFile, Reading, quoted
 from gpu_subsetsum.files.spelling import MAX_DIGITS
+from gpu_subsetsum.model.run import Run
 from gpu_subsetsum.numbers.amounts import Number, exact_number, read_amounts, read_counts
 
-INSTANCE_FORMAT_VERSION = 1
+INSTANCE_FORMAT_VERSION = 2
 MAX_JSON_DEPTH = 100
+_INSTANCE_FIELDS = {"items", "target", "format_version", "problem"}
+_MEMORY_PER_BYTE = 10
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 _FRACTION = re.compile(r"-?[0-9]{1,4000}/[1-9][0-9]{0,3999}")
@@ -67,11 +70,53 @@ def require_known_version(fields: Mapping[str, Any], latest: int) -> None:
         )
 
 
-def json_value(value: object, name: str) -> Number:
+def json_value(value: object, name: str, decimal: str | None = None) -> Number:
     """A number, or a string that spells one or a fraction such as "1/3"."""
     if not isinstance(value, str):
         return exact_number(value, name)
-    return Fraction(value) if _FRACTION.fullmatch(value) else read_number(value, name)
+    return Fraction(value) if _FRACTION.fullmatch(value) else read_number(value, name, decimal)
+
+
+def read_json(text: str, reading: Reading, run: Run) -> InstanceFile:
+    """An instance, a list of numbers, an object of names and amounts, or a table of records."""
+    if not run.fits(_MEMORY_PER_BYTE * len(text)):
+        raise MemoryError
+    document = parse_json(text)
+    run.check()
+    if (rows := _as_table(document)) is None:
+        if reading.names_columns:
+            raise InputError("a JSON list or instance has no columns to choose from")
+        return instance_from(document)
+    from gpu_subsetsum.files.tables.grid import ListGrid
+    from gpu_subsetsum.files.tables.items import read_table
+
+    grid = ListGrid([list(map(_cell, row)) for row in rows], list(range(len(rows))))
+    grid.row_name = "entry"
+    return read_table(grid, reading, run, header=0)
+
+
+def _as_table(document: object) -> list[list[Any]] | None:
+    """Its header and rows. pandas writes a table as records, or as an object for each column."""
+    if isinstance(document, list) and document and all(isinstance(row, dict) for row in document):
+        names = list(dict.fromkeys(name for row in document for name in row))
+        return [names, *([row.get(name) for name in names] for row in document)]
+    if not isinstance(document, dict) or not document or _INSTANCE_FIELDS & set(document):
+        return None
+    if all(isinstance(column, dict) for column in document.values()):
+        keys = dict.fromkeys(key for column in document.values() for key in column)
+        return [
+            ["index", *document],
+            *([key, *(column.get(key) for column in document.values())] for key in keys),
+        ]
+    is_flat = not any(isinstance(value, list | dict) for value in document.values())
+    return [["name", "amount"], *map(list, document.items())] if is_flat else None
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, Decimal):
+        sign, digits, exponent = value.as_tuple()
+        return Stored.of(str(value), f"{'-' * sign}{''.join(map(str, digits))}e{exponent}")
+    return "" if value is None else str(value).strip()
 
 
 def instance_from(document: object) -> InstanceFile:

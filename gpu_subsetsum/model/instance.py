@@ -29,6 +29,7 @@ class Instance:
     slack: int = 0
     unbounded: bool = False
     overshoot: bool = False  # The total may pass the target by up to `slack`.
+    reach: int | None = None  # No total further than this from the target is of interest.
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,11 @@ class Answer:
     total: int
     bound: int
     method: str
+
+    @property
+    def size(self) -> int:
+        """How many items it takes, each copy counted."""
+        return len(self.indices) if self.counts is None else exact_sum(self.counts)
 
 
 def total_of(values: Integers, indices: Indices, counts: Integers | None = None) -> int:
@@ -73,7 +79,9 @@ class Incumbent:
 
     @property
     def settled(self) -> bool:
-        return self.gap <= self.slack
+        reach = self.instance.reach
+        out_of_reach = reach is not None and abs(self.instance.target - self.bound) > reach
+        return out_of_reach or self.gap <= self.slack
 
     @property
     def floor(self) -> int:

@@ -8,14 +8,22 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 
-from gpu_subsetsum.errors import InputError
+from gpu_subsetsum.errors import InfeasibleError, InputError
 from gpu_subsetsum.model.machine import parse_size
+from gpu_subsetsum.numbers.amounts import NumberLike, exact_number
 
-DEFAULT_EPS = 1e-6
+
+class _NotGiven(float):
+    """A default that can be told from the same number, given."""
+
+
+DEFAULT_EPS: float = _NotGiven(1e-6)
+PREFERENCES = ("fewest", "most")
 METHODS = ("auto", "sweep", "smooth")
 BACKENDS = ("auto", "cpu", "cuda")
 MODES = ("at_most", "at_least", "nearest")
 MAX_SMOOTHNESS = 12
+WISHES = ("min_items", "max_items", "tolerance", "prefer")
 
 Tolerance = float | Decimal | Fraction
 
@@ -41,6 +49,10 @@ class Options:
     memory_limit: int | str | None = None
     threads: int | None = None
     progress: Callable[[Progress], object] | None = None
+    min_items: int | None = None
+    max_items: int | None = None
+    tolerance: NumberLike | None = None
+    prefer: str | None = None
 
     def __post_init__(self) -> None:
         _require(
@@ -63,6 +75,25 @@ class Options:
             _require(is_count(self.threads), "threads", "a whole number above 0", self.threads)
         if self.progress is not None:
             _require(callable(self.progress), "progress", "a function", self.progress)
+        for name in ("min_items", "max_items"):
+            if (count := getattr(self, name)) is not None:
+                _require(is_count(count, 0), name, "a whole number, 0 or more", count)
+        if self.max_items is not None and (self.min_items or 0) > self.max_items:
+            raise InfeasibleError(f"min_items is {self.min_items}, which is above max_items")
+        if self.tolerance is not None:
+            tolerance = exact_number(self.tolerance, "tolerance")
+            _require(tolerance >= 0, "tolerance", "0 or more", tolerance)
+        if self.prefer is not None:
+            _require(self.prefer in PREFERENCES, "prefer", "fewest or most", self.prefer)
+
+    @property
+    def has_eps(self) -> bool:
+        return not isinstance(self.eps, _NotGiven)
+
+    @property
+    def has_wishes(self) -> bool:
+        """Whether more is asked than the best total."""
+        return any(getattr(self, name) is not None for name in WISHES)
 
     @property
     def exact_eps(self) -> Fraction:
@@ -75,8 +106,9 @@ def _printed_value(eps: Tolerance) -> Fraction:
     return Fraction(0 if isinstance(eps, Decimal) and eps.adjusted() < -100_000 else str(eps))
 
 
-def is_count(value: object) -> bool:
-    return isinstance(value, numbers.Integral) and not isinstance(value, bool) and int(value) > 0
+def is_count(value: object, least: int = 1) -> bool:
+    is_whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
+    return is_whole and int(value) >= least  # type: ignore[call-overload]
 
 
 def _is_real(value: object) -> bool:

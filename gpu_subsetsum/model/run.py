@@ -5,7 +5,7 @@ import math
 import time
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -33,6 +33,7 @@ COUNTERS = (
 )
 _ALWAYS_FREE_BYTES = 32 << 20  # Too little to be worth asking the system about.
 _REPORT_SECONDS = 0.1
+ENDLESS_SECONDS = 1800.0  # An exact method that needs longer counts as one that cannot finish.
 
 
 class TimeIsUp(Exception):
@@ -73,6 +74,8 @@ class Run:
         self.device_calls = 0
         self.device_is_full = False
         self.timed_out = False
+        self.allowance = math.inf  # Counted seconds that are left to spend.
+        self.horizon = ENDLESS_SECONDS
         self.fraction: float | None = None
         self._started = self._reported = self._stage_started = time.perf_counter()
         limit = self.options.time_limit
@@ -87,6 +90,10 @@ class Run:
     @cached_property
     def threads(self) -> int:
         return int(self.options.threads or usable_cores())
+
+    @property
+    def seconds_left(self) -> float:
+        return self.deadline - time.perf_counter()
 
     def fits(self, size: float) -> bool:
         if self.options.memory_limit is None and size <= _ALWAYS_FREE_BYTES:
@@ -105,6 +112,25 @@ class Run:
         if self.options.progress and now - self._reported >= _REPORT_SECONDS:
             self._reported = now
             self.options.progress(Progress(self._stage, self.fraction, now - self._started))
+
+    def spend(self, seconds: float) -> None:
+        """Call before work of so many estimated seconds."""
+        if seconds > self.allowance:
+            raise TimeIsUp
+        self.allowance -= seconds
+        self.check()
+
+    @contextmanager
+    def within(self, seconds: float) -> Iterator[None]:
+        """Try something for so much counted work. To fall short of it is no error, and no limit."""
+        outer, timed_out, granted = self.allowance, self.timed_out, min(seconds, self.allowance)
+        self.allowance = granted
+        try:
+            with suppress(TimeIsUp, OutOfReach):
+                yield
+        finally:
+            self.allowance = outer - (granted - self.allowance) if granted < math.inf else outer
+            self.timed_out = timed_out or time.perf_counter() >= self.deadline
 
     @contextmanager
     def stage(self, name: str) -> Iterator[None]:

@@ -24,4 +24,4 @@ def run_alone(steps: Steps, incumbent: Incumbent, run: Run, seconds: float = mat
         seconds -= step.seconds
         if incumbent.settled or seconds < 0:
             return
-        run.check()
+        run.spend(step.seconds)

@@ -83,6 +83,15 @@ def exact_add(first: Number, second: Number) -> Number:
     )
 
 
+def as_decimal(number: Fraction) -> Decimal | None:
+    """The shortest equal decimal, if there is one."""
+    twos = (number.denominator & -number.denominator).bit_length() - 1
+    fives = round(math.log(number.denominator >> twos, 5))
+    if 5**fives << twos != number.denominator:
+        return None
+    return Decimal(int(number * 10 ** max(twos, fives))).scaleb(-max(twos, fives), EXACT)
+
+
 def distance(first: Number, second: Number) -> Number:
     low, high = sorted((first, second))
     return exact_add(high, low.copy_negate() if isinstance(low, Decimal) else -low)

@@ -80,7 +80,7 @@ def general_methods(incumbent: Incumbent, exact_seconds: float) -> list[Entrant]
     birthday, entry = late("search.birthday.attempts.birthday"), 0.0 if fine else 3 * _ENTRY
     entrants += [
         Entrant("birthday", birthday, 0.4, entry=entry, luck=_EXPECTED, aims=True),
-        Entrant("picks", late("exact.few_picks.few_picks"), 0.3, entry=_ENTRY, luck=_COUNTED),
+        Entrant("picks", late("exact.few_picks.few_picks"), 0.5, entry=_ENTRY, luck=_COUNTED),
         Entrant("count", late("exact.fixed_count.fixed_count"), 0.1, entry=_ENTRY),
         Entrant(
             "relaxation", late("bounds.relaxation.relaxation"), 0.1, entry=_ENTRY, luck=_EXPECTED

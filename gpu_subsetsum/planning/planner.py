@@ -76,10 +76,16 @@ def _settle_cheaply(incumbent: Incumbent, run: Run, solve: Solver) -> None:
         solve_narrowed(incumbent, run, solve)
     if not incumbent.settled:
         at_once = seconds <= _AT_ONCE_SECONDS and run.fits(_NEGLIGIBLE_BYTES)
-        rivals = [] if at_once else entrants.general_methods(incumbent, seconds)
+        rivals = (
+            [] if at_once else entrants.general_methods(incumbent, min(seconds, run.allowance / 4))
+        )
         race([*(entrant for _, entrant in exact), *rivals], incumbent, run)
     log.info("%s settled it", incumbent.method)
-    if 0 < incumbent.gap < _POLISH_GAP and len(incumbent.instance.values) <= 10_000:
+    if (
+        0 < incumbent.gap < _POLISH_GAP
+        and incumbent.instance.reach is None
+        and len(incumbent.instance.values) <= 10_000
+    ):
         incumbent.slack = 0
-        with run.stage("search"):
-            run_alone(search(incumbent, run), incumbent, run, _POLISH_SECONDS)
+        with run.stage("search"), run.within(_POLISH_SECONDS):
+            run_alone(search(incumbent, run), incumbent, run)

@@ -13,7 +13,6 @@ from gpu_subsetsum.model.run import OutOfReach, Run, log
 from gpu_subsetsum.model.steps import Step, Steps
 
 PATIENCE_SECONDS = 3.0  # Work granted to luck when no method expects to finish.
-_ENDLESS_SECONDS = 1800.0  # An exact method that needs longer counts as one that cannot finish.
 _LEAST_LUCK = 0.008  # Seconds in which every method has made its estimate.
 
 
@@ -63,13 +62,13 @@ def race(entrants: list[Entrant], incumbent: Incumbent, run: Run) -> None:
     # With very many items, the methods need longer just to get going.
     patience = PATIENCE_SECONDS + 8 * max((entrant.head_start for entrant in entrants), default=0)
     while running and not incumbent.settled:
-        run.check()
         leader = _leader(running, leader, incumbent, run)
-        entrant, bound = _next_in_turn(running, leader), incumbent.bound
+        entrant, bound = _next_in_turn(running, leader, run.allowance), incumbent.bound
         seconds += entrant.next_step.seconds
         unled_seconds += 0 if leader else entrant.next_step.seconds
         if unled_seconds > patience and run.options.time_limit is None:
             break
+        run.spend(entrant.next_step.seconds)
         incumbent.method = entrant.name
         try:
             entrant.advance(incumbent, run)
@@ -92,7 +91,7 @@ def race(entrants: list[Entrant], incumbent: Incumbent, run: Run) -> None:
         )
 
 
-def _next_in_turn(entrants: list[Entrant], leader: Entrant | None) -> Entrant:
+def _next_in_turn(entrants: list[Entrant], leader: Entrant | None, left: float) -> Entrant:
     # The shares add up to at most one, so that a race costs at most twice its leader.
     shares = max(1.0, sum(entrant.share for entrant in entrants if entrant is not leader))
     allowed = math.inf
@@ -105,7 +104,8 @@ def _next_in_turn(entrants: list[Entrant], leader: Entrant | None) -> Entrant:
         due = entrant.due * shares / entrant.share
         return math.inf if due > allowed else due
 
-    return min(entrants, key=turn)
+    # A step that the allowance cannot pay for must not end the race for the others.
+    return min(entrants, key=lambda entrant: (entrant.next_step.seconds > left, turn(entrant)))
 
 
 def _leader(
@@ -113,7 +113,7 @@ def _leader(
 ) -> Entrant | None:
     best = min(entrants, key=lambda entrant: entrant.next_step.remaining)
     remaining = best.next_step.remaining
-    if remaining == math.inf or (incumbent.slack == 0 and remaining > _ENDLESS_SECONDS):
+    if remaining == math.inf or (incumbent.slack == 0 and remaining > run.horizon):
         return None
     if best is not previous:
         log.info("%s leads: its estimate of %.2g s is the lowest", best.name, remaining)

@@ -67,7 +67,8 @@ def _mirrored(instance: Instance, total: int, run: Run) -> Answer:
 def _divided(instance: Instance, divisor: int, run: Run) -> Answer:
     target = instance.sense * (instance.sense * instance.target // divisor)
     values = compact(instance.values // divisor)
-    smaller = replace(instance, values=values, target=target, slack=instance.slack // divisor)
+    slack, reach = instance.slack // divisor, instance.reach and instance.reach // divisor
+    smaller = replace(instance, values=values, target=target, slack=slack, reach=reach)
     try:
         answer = solve_instance(smaller, run)
     except OutOfReach as refusal:

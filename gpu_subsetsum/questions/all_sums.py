@@ -55,8 +55,17 @@ class SubsetSums:
             chosen[self._found.recover(int(units))] ^= True
         return np.flatnonzero(chosen)
 
-    def to_dict(self) -> dict[str, Any]:
-        values = self.values
+    def _part(self, start: int, stop: int) -> list[Number]:
+        """Some of the values, for the command, which must not hold them all as objects."""
+        units = [value + self._offset for value in self._found.values[start:stop].tolist()]
+        return [*units] if self._amounts.whole else list(map(self._amounts.number, units))
+
+    def _next_to(self, target: Number) -> list[Number]:
+        units, found = math.ceil(self._amounts.units(target)) - self._offset, self._found.values
+        at = len(found) if units > int(found[-1]) else int(found.searchsorted(max(units, 0)))
+        return self._part(max(0, at - 1), at + 1)
+
+    def _fields(self) -> dict[str, Any]:
         return {
             "format_version": RESULT_FORMAT_VERSION,
             "problem": "sums",
@@ -64,9 +73,13 @@ class SubsetSums:
             "error": json_number(self.error),
             "method": self.method,
             "backend": self.backend,
-            "values": list(map(json_number, values)) if values.dtype == object else values.tolist(),
             "stats": self.stats,
         }
+
+    def to_dict(self) -> dict[str, Any]:
+        values = self.values
+        listed = list(map(json_number, values)) if values.dtype == object else values.tolist()
+        return self._fields() | {"values": listed}
 
     def to_json(self) -> str:
         import json

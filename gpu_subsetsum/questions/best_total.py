@@ -1,6 +1,7 @@
 """The entry points for the three problems."""
 
 from collections.abc import Callable, Iterable
+from fractions import Fraction
 from typing import Any, TypedDict, Unpack
 
 import numpy as np
@@ -9,7 +10,7 @@ from gpu_subsetsum.backends.choice import require_cuda
 from gpu_subsetsum.errors import InfeasibleError, ItemError
 from gpu_subsetsum.model.instance import Answer
 from gpu_subsetsum.model.options import DEFAULT_EPS, Options, Progress, Tolerance
-from gpu_subsetsum.model.run import Run
+from gpu_subsetsum.model.run import OutOfReach, Run
 from gpu_subsetsum.numbers.amounts import (
     Amounts,
     Number,
@@ -21,12 +22,20 @@ from gpu_subsetsum.numbers.amounts import (
 )
 from gpu_subsetsum.numbers.integers import complement
 from gpu_subsetsum.questions.contract import status_of
-from gpu_subsetsum.questions.stock import Stock, answer_question
+from gpu_subsetsum.questions.stock import (
+    Aim,
+    Stock,
+    nearer,
+    one_side,
+    sides_of,
+    slack_for,
+)
 from gpu_subsetsum.solution import Partition, Solution, number_text
 
 Items = Iterable[NumberLike] | Amounts
 
 PROBLEMS = ("subset_sum", "partition", "unbounded")
+_LEDGER_PLACES = 12  # With more, the amounts are floats that nobody expects to match exactly.
 
 
 class Controls(TypedDict, total=False):
@@ -47,6 +56,10 @@ def subset_sum(
     mode: str = "at_most",
     counts: Items | None = None,
     overshoot: bool = False,
+    min_items: int | None = None,
+    max_items: int | None = None,
+    tolerance: NumberLike | None = None,
+    prefer: str | None = None,
     method: str = "auto",
     backend: str = "auto",
     **controls: Unpack[Controls],
@@ -54,8 +67,21 @@ def subset_sum(
     """Choose items, each at most once (or `counts` times), whose total is close to `target`.
 
     The total is within a fraction `eps` of the best one that `mode` allows; `eps=0` is exact.
+    Only selections of `min_items` to `max_items` count. A total within `tolerance` of the target is
+    a hit, and `prefer` picks the "fewest" or the "most" items among hits, or else best totals.
     """
-    options = Options(eps, mode, overshoot, method, backend, **controls)
+    options = Options(
+        eps,
+        mode,
+        overshoot,
+        method,
+        backend,
+        min_items=min_items,
+        max_items=max_items,
+        tolerance=tolerance,
+        prefer=prefer,
+        **controls,
+    )
     return solve("subset_sum", items, target, counts, options)
 
 
@@ -66,12 +92,27 @@ def unbounded_subset_sum(
     eps: Tolerance = DEFAULT_EPS,
     mode: str = "at_most",
     overshoot: bool = False,
+    min_items: int | None = None,
+    max_items: int | None = None,
+    tolerance: NumberLike | None = None,
+    prefer: str | None = None,
     method: str = "auto",
     backend: str = "auto",
     **controls: Unpack[Controls],
 ) -> Solution:
     """Like `subset_sum`, but each item, which must be above 0, may be used again and again."""
-    options = Options(eps, mode, overshoot, method, backend, **controls)
+    options = Options(
+        eps,
+        mode,
+        overshoot,
+        method,
+        backend,
+        min_items=min_items,
+        max_items=max_items,
+        tolerance=tolerance,
+        prefer=prefer,
+        **controls,
+    )
     return solve("unbounded", items, target, None, options)
 
 
@@ -98,8 +139,14 @@ def start_run(options: Options) -> Run:
 
 
 def solve(
-    problem: str, items: object, target: object, counts: object, options: Options
+    problem: str,
+    items: object,
+    target: object,
+    counts: object,
+    options: Options,
+    thorough: bool = False,
 ) -> Solution:
+    """With `thorough`, a near miss is followed up whatever the amounts look like."""
     run = start_run(options)
     amounts = read_amounts(items)
     available = None if counts is None else read_counts(counts, len(amounts))
@@ -110,8 +157,21 @@ def solve(
         asked = exact_number(target, "target")
     units = amounts.units(asked)
     _require_solvable(stock, amounts, asked, options.mode)
-    answer = answer_question(stock, units, run)
-    status = status_of(stock, units, answer, run)
+    tolerance = None if options.tolerance is None else exact_number(options.tolerance, "tolerance")
+    margin, count_bound = None if tolerance is None else amounts.units(tolerance), None
+    if options.has_wishes:
+        from gpu_subsetsum.questions.wishes import answer_wishes
+
+        answer, count_bound = answer_wishes(stock, units, margin, run)
+    else:
+        answer = _best(stock, units, run)
+    if not options.has_eps and (thorough or 0 < (amounts.places or 0) <= _LEDGER_PLACES):
+        answer = _followed_up(stock, units, margin, answer, run)
+    if not (len(answer.indices) or stock.all_positive or options.has_wishes or units):
+        from gpu_subsetsum.questions.wishes import cancelling
+
+        answer = cancelling(stock, run) or answer
+    status = status_of(stock, units, answer, run, margin, count_bound)
     taken = np.ones(len(answer.indices), np.int64) if answer.counts is None else answer.counts
     total, bound = amounts.number(answer.total), amounts.number(answer.bound)
     gap = amounts.number(answer.bound - answer.total)
@@ -123,7 +183,7 @@ def solve(
         problem=problem,
         mode=options.mode,
         target=asked,
-        eps=options.eps,
+        eps=options.eps if options.has_eps else float(options.eps),
         overshoot=bool(options.overshoot),
         indices=answer.indices,
         counts=taken,
@@ -134,8 +194,38 @@ def solve(
         method=answer.method,
         backend=run.backend,
         stats=run.finish(),
+        min_items=None if options.min_items is None else int(options.min_items),
+        max_items=None if options.max_items is None else int(options.max_items),
+        tolerance=tolerance,
+        prefer=options.prefer,
+        count_bound=count_bound,
         **fields,
     )
+
+
+def _best(stock: Stock, target: Fraction, run: Run) -> Answer:
+    sides: list[Answer] = []
+    for whole, sense in sides_of(stock, target, run.options.mode):
+        if sides and sides[0].total == target:
+            break
+        slack, scale = slack_for(stock, whole, sense, run)
+        try:
+            sides.append(one_side(stock, Aim(whole, sense, slack), run, run.options.overshoot))
+        except OutOfReach as refusal:
+            raise refusal.as_limit_error(scale) from None
+    return nearer(sides, target)
+
+
+def _followed_up(
+    stock: Stock, target: Fraction, margin: Fraction | None, answer: Answer, run: Run
+) -> Answer:
+    """Spend a little exact work on a total that misses a target that nothing rules out."""
+    decided = margin is not None or run.options.prefer or run.timed_out
+    if decided or answer.total == target or answer.bound != target:
+        return answer
+    from gpu_subsetsum.questions.wishes import followed_up
+
+    return followed_up(stock, int(target), answer, run)
 
 
 def _other_side(stock: Stock, answer: Answer, amounts: Amounts) -> dict[str, Any]:

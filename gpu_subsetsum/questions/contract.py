@@ -8,8 +8,15 @@ from gpu_subsetsum.model.run import Run
 from gpu_subsetsum.questions.stock import Stock
 
 
-def status_of(stock: Stock, target: Fraction, answer: Answer, run: Run) -> str:
-    """The last check: recompute the total and hold it against the contract."""
+def status_of(
+    stock: Stock,
+    target: Fraction,
+    answer: Answer,
+    run: Run,
+    tolerance: Fraction | None = None,
+    count_bound: int | None = None,
+) -> str:
+    """Recompute the total, and hold it against the contract."""
     options, total, bound = run.options, answer.total, answer.bound
     eps, counts = options.exact_eps, answer.counts
     within_stock = (
@@ -31,10 +38,18 @@ def status_of(stock: Stock, target: Fraction, answer: Answer, run: Run) -> str:
         valid = bound <= target and total <= ceiling and (gap >= 0 or total > target)
     if not valid:
         raise ContractError("the total or its bound is on the wrong side")
-    if gap == 0:
-        return "optimal"
-    if gap <= eps * scale:
-        return "within_eps"
+    size, most = answer.size, options.max_items
+    if size < (options.min_items or 0) or (most is not None and size > most):
+        raise ContractError("the number of items is outside its limits")
+    to_spare = 0 if count_bound is None else size - count_bound
+    if to_spare * (-1 if options.prefer == "most" else 1) < 0:
+        raise ContractError("the number of items is on the wrong side of its bound")
+    may_hit = tolerance is not None and abs(bound - target) <= tolerance
+    is_close = (
+        abs(total - target) <= (tolerance or 0) if may_hit else gap <= eps * max(scale, Fraction(0))
+    )
+    if is_close and not to_spare:
+        return "optimal" if gap == 0 else "within_eps"
     if not run.timed_out:
         raise ContractError("the total is not within eps of the bound")
     return "limit"

@@ -1,4 +1,4 @@
-"""Turn a caller's question into instances of positive integers, and check what comes back.
+"""Turn a caller's question into instances of positive integers, and the answer back.
 
 A negative item is taken beforehand, and choosing its absolute value puts it back. That shifts every
 total by the same amount, and `eps` is relative to the shifted total.
@@ -8,14 +8,24 @@ import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from gpu_subsetsum.methods.shared.lots import split_counts
 from gpu_subsetsum.model.instance import Answer, Instance, Sense
-from gpu_subsetsum.model.run import OutOfReach, Run
+from gpu_subsetsum.model.run import Run
 from gpu_subsetsum.numbers.integers import Integers, compact, exact_dot, exact_sum, holding
 from gpu_subsetsum.planning.reduction import solve_instance
+
+
+class Aim(NamedTuple):
+    """One side of a whole target, with the slack and the reach of an `Instance`."""
+
+    target: int
+    sense: Sense
+    slack: int = 0
+    reach: int | None = None
 
 
 @dataclass(frozen=True)
@@ -52,14 +62,16 @@ class Stock:
         return exact_sum(values) if self.counts is None else exact_dot(values, self.counts)
 
 
-def answer_question(stock: Stock, target: Fraction, run: Run) -> Answer:
-    """The answer in the mode of the run. The caller has made sure that there is one."""
-    sides = []
-    if run.options.mode != "at_least" and target >= stock.least:
-        sides.append(_one_side(stock, math.floor(target), Sense.AT_MOST, run))
-    hit = bool(sides) and sides[0].total == target
-    if run.options.mode != "at_most" and target <= stock.most and not hit:
-        sides.append(_one_side(stock, math.ceil(target), Sense.AT_LEAST, run))
+def sides_of(stock: Stock, target: Fraction, mode: str) -> list[tuple[int, Sense]]:
+    """The whole targets that a mode aims at from below and from above, where totals lie."""
+    below = mode != "at_least" and target >= stock.least
+    above = mode != "at_most" and target <= stock.most
+    return [(math.floor(target), Sense.AT_MOST)] * below + [
+        (math.ceil(target), Sense.AT_LEAST)
+    ] * above
+
+
+def nearer(sides: list[Answer], target: Fraction) -> Answer:
     if len(sides) == 1:
         return sides[0]
     best = min(sides, key=lambda side: abs(side.total - target))
@@ -67,12 +79,27 @@ def answer_question(stock: Stock, target: Fraction, run: Run) -> Answer:
     return replace(best, bound=min(bounds, key=lambda bound: abs(bound - target)))
 
 
-def _one_side(stock: Stock, target: int, sense: Sense, run: Run) -> Answer:
-    shifted = target - stock.least
+def slack_for(stock: Stock, target: int, sense: Sense, run: Run) -> tuple[int, int]:
+    """`eps` as an absolute amount, and the floor under the optimum that it is a fraction of."""
+    sizes = stock.values if stock.all_positive else np.abs(stock.values)
+    if stock.counts is not None:
+        sizes = sizes[stock.counts > 0]
+    scale = _least_optimum(sizes, target - stock.least, sense, stock.unbounded)
+    if run.options.mode == "nearest" and sense is Sense.AT_LEAST:
+        scale = max(0, scale - 1)  # The target was rounded up, and eps is relative to the real one.
+    return math.floor(run.options.exact_eps * scale), scale
+
+
+def one_side(stock: Stock, aim: Aim, run: Run, overshoot: bool = False) -> Answer:
+    """The best total on one side of the target. The caller has made sure that there is one."""
+    shifted, unbounded = aim.target - stock.least, stock.unbounded
+    instance = Instance(
+        stock.values, shifted, aim.sense, aim.slack, unbounded, overshoot, aim.reach
+    )
     if stock.all_positive and stock.counts is None:
-        answer = _solve_positive(stock.values, shifted, sense, stock.unbounded, run)
+        answer = solve_instance(instance, run)
     else:
-        answer = _solve_in_lots(stock, shifted, sense, run)
+        answer = _solve_in_lots(stock, instance, run)
     indices, counts = answer.indices, answer.counts
     if counts is None and len(indices) > 1000:
         present = np.zeros(len(stock.values), bool)
@@ -84,13 +111,13 @@ def _one_side(stock: Stock, target: int, sense: Sense, run: Run) -> Answer:
     return replace(answer, indices=indices, counts=counts)
 
 
-def _solve_in_lots(stock: Stock, target: int, sense: Sense, run: Run) -> Answer:
-    sizes = np.abs(stock.values)
+def _solve_in_lots(stock: Stock, instance: Instance, run: Run) -> Answer:
+    sizes, target = np.abs(stock.values), instance.target
     usable = np.where(sizes > 0, stock.available, 0)
     if stock.counts is not None:
         usable = np.minimum(usable, max(target, 0) // holding(np.maximum(sizes, 1), target) + 1)
     lots = split_counts(sizes, compact(usable))
-    answer = _solve_positive(lots.values, target, sense, False, run)
+    answer = solve_instance(replace(instance, values=lots.values), run)
     used, copies = lots.items_of(answer.indices)
     taken = np.zeros_like(stock.available)
     taken[used] = copies
@@ -98,20 +125,6 @@ def _solve_in_lots(stock: Stock, target: int, sense: Sense, run: Run) -> Answer:
     indices = np.flatnonzero(taken)
     total, bound = answer.total + stock.least, answer.bound + stock.least
     return Answer(indices, taken[indices], total, bound, answer.method)
-
-
-def _solve_positive(
-    values: Integers, target: int, sense: Sense, unbounded: bool, run: Run
-) -> Answer:
-    scale = _least_optimum(values, target, sense, unbounded)
-    if run.options.mode == "nearest" and sense is Sense.AT_LEAST:
-        scale = max(0, scale - 1)  # The target was rounded up, and eps is relative to the real one.
-    slack = math.floor(run.options.exact_eps * scale)
-    instance = Instance(values, target, sense, slack, unbounded, run.options.overshoot)
-    try:
-        return solve_instance(instance, run)
-    except OutOfReach as refusal:
-        raise refusal.as_limit_error(scale) from None
 
 
 def _least_optimum(values: Integers, target: int, sense: Sense, unbounded: bool) -> int:

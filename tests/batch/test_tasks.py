@@ -78,3 +78,21 @@ def test_a_folder_and_a_packed_input():
 def test_bad_defaults_are_refused_at_once(bad):
     with pytest.raises(InputError, match=next(iter(bad))):
         solve_many([], **bad)
+
+
+def test_later_fields_leave_a_version_1_instance_as_it_was():
+    plain = {"items": [3, 5, 8], "target": 8}
+    write(
+        [
+            plain | {"id": "old", "prefer": "most", "parts": "spare", "preference": 1},
+            plain | {"id": "new", "format_version": 2, "prefer": "most"},
+            plain | {"id": "once refused", "min_items": 1, "prefer": "most", "tolerance": "0.5"},
+        ]
+    )
+    batch()
+    old, new, refused = (saved()[name] for name in ("old", "new", "once refused"))
+    assert old["extra"] == {"prefer": "most", "parts": "spare", "preference": 1}
+    assert "count_bound" not in old and "format_version" in old["notes"][0]
+    assert new["indices"] == refused["indices"] == [0, 1] and "extra" not in new
+    batch("--prefer fewest --tolerance 0.5")
+    assert (saved()["old"]["indices"], saved()["new"]["indices"]) == ([2], [0, 1])

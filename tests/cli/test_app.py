@@ -1,6 +1,7 @@
 """Help, messages, exit codes and progress."""
 
 import json
+import re
 import sys
 
 import pytest
@@ -21,9 +22,16 @@ from tests.cli.command import run
         ("solve items.csv -t 1 --eps 0.1 --exact", "one or the other"),
         ("solve items.csv -t 99 --mode at_least", "greatest possible is 21.24"),
         ("solve items.csv -t 1 -o items.csv", "is the input"),
-        ("solve items.csv -t 1 -o answer.txt", ".csv or .json"),
+        ("solve items.csv -t 1 -o answer.txt", ".csv or .json or .xlsx"),
         ("unbounded - -t 5", "line 2: items[1] is -1"),
         ("verify items.csv items.csv", "invalid JSON"),
+        ("solve items.csv -t 1 --time-limit -1", "--time-limit must be"),
+        (
+            "solve items.csv -t 1 --min-items 3 --max-items 2",
+            "--min-items is 3, which is above --max-items",
+        ),
+        ("solve items.csv -t 1 --column 1 --column 2", "--debit-column"),
+        ("solve items.csv -t 1 --column time_limit", "no column 'time_limit'"),
         ("generate nothing", "choose uniform"),
     ],
 )
@@ -37,7 +45,7 @@ def test_limits_give_code_3():
     stopped = run("partition - --time-limit 0 --json", instance, code=3)
     assert json.loads(stopped.stdout)["status"] == "limit"
     refused = run("partition - --method smooth --eps 1e-9 --memory-limit 9MiB", instance, code=3)
-    assert "would fit" in refused.stderr
+    assert re.search("--eps [-e.0-9]+ would fit", refused.stderr)
 
 
 @pytest.mark.parametrize("command", ["", *main.commands])

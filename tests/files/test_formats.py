@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 import zipfile
 from fractions import Fraction
 
@@ -53,7 +54,9 @@ def test_what_is_ambiguous_names_the_option_that_settles_it(content, message, se
         read(content)
     instance = read(content, **settled)
     assert numbers(instance) == list(map(Fraction, expected.split()))
-    assert bool(instance.notes) == ("skip_invalid" in settled or settled.get("total_row") == "skip")
+    assert bool(re.search("skipped|left out the total", instance.summary())) == (
+        "skip_invalid" in settled or settled.get("total_row") == "skip"
+    )
 
 
 @pytest.mark.parametrize(
@@ -73,7 +76,7 @@ def test_what_is_ambiguous_names_the_option_that_settles_it(content, message, se
         ("[" * 100_000, "a", "nested deeper"),
         ('{"items": [1, NaN]}', "a", r"items\[1\] is NaN"),
         ('{"items": [1], "items": [2]}', "a", "twice"),
-        ('{"items": [1], "format_version": 2}', "a", "upgrade"),
+        ('{"items": [1], "format_version": 3}', "a", "upgrade"),
         ('{"items": [1,\n]}', "a", "line 2"),
         ("2\n9\n3 3\n4 5\n", "a.kp", "line 4: the profit differs"),
         ("w;p\n3;3\n4;5\n", "a.csv", "line 3: the profit differs"),
@@ -125,5 +128,5 @@ def test_other_formats():
     assert numbers(read(workbook([[0.1 + 0.2], [1.234], [1e20]]))) == [
         Fraction(text) for text in ("0.3", "1.234", "1e20")
     ]
-    assert read("a,n\nЯ,1\n".encode("cp1251"), encoding="cp1251").labels == ["Я"]
-    assert "--encoding" in read("a,n\nЯ,1\n".encode("cp1251")).notes[0]
+    assert read("a,n\nЯ,1\n".encode("cp1251"), encoding="cp1251").labels[0] == "Я"
+    assert "--encoding" in read("a,n\nЯ,1\n".encode("cp1251")).notes[-1]

@@ -43,13 +43,13 @@ CLEAN = "Name,Amount\nCafé,1234.50\nb,-12.50\nc,7\n"
 def test_tables(content, name):
     instance = read(content, name)
     assert numbers(instance) == list(map(Fraction, AMOUNTS))
-    assert instance.labels == ["Café", "b", "c"]
+    assert list(instance.labels) == ["Café", "b", "c"]
 
 
 def test_columns_for_labels_and_counts_and_lines_past_a_quoted_break():
     text = 'sku,note,each,stock\n7,"two\nlines",2.5,"1,000,000,000"\n\n8,x,4,3\n'
     instance = read(text, label_column="SKU", count_column=4)
-    assert (instance.labels, instance.counts.tolist()) == (["7", "8"], [10**9, 3])
+    assert (list(instance.labels), instance.counts.tolist()) == (["7", "8"], [10**9, 3])
     assert (instance.column, instance.lines().tolist()) == ("each", [2, 5])
     with pytest.raises(InputError, match=r"no column 'cost' for --column; there are 1 'sku'"):
         read(text, column="cost")

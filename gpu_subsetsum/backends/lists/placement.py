@@ -53,7 +53,10 @@ def _on_host(seconds: float, ahead: float, run: Run) -> ArrayLists:
     global _seconds_in_numpy
     if "numba" not in sys.modules:
         _seconds_in_numpy += seconds
-        if _seconds_in_numpy + min(ahead, 3 * _seconds_in_numpy) < SECONDS_BEFORE_COMPILING:
+        if (
+            _seconds_in_numpy + min(ahead, run.allowance, 3 * _seconds_in_numpy)
+            < SECONDS_BEFORE_COMPILING
+        ):
             return ArrayLists(run)
     return lists_named("cpu", run)
 

@@ -49,8 +49,8 @@ def picks_of(group: Indices, picks: int) -> Sides:
     """Both sides draw on the whole group, so a pair of sums may use an item twice."""
 
     def side(keys: Integers, count: int) -> Side:
-        lists = (so_many_of(keys, group, own) for own in (min(count, 1), max(count - 1, 0)))
-        return Side(*sorted(lists, key=lambda choices: len(choices.sums)))
+        first = int(count > 1)
+        return Side(so_many_of(keys, group, first), so_many_of(keys, group, count - first), True)
 
     def sides(keys: Integers) -> tuple[Side, Side]:
         left = side(keys, picks // 2)

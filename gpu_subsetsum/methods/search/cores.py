@@ -90,7 +90,7 @@ def exchange(goal: Instance, effort: Effort, run: Run) -> Indices | None:
 
     def sides(keys: Integers) -> tuple[Side, Side]:
         lists = [at_most_one_of(keys, np.arange(first, len(pool), 4)) for first in range(4)]
-        return Side(*lists[:2]), Side(*lists[2:])
+        return Side(lists[0], lists[1]), Side(lists[2], lists[3])
 
     added = Join(remainder(goal, fixed, pool), sides, 4, None, run).finished(len(pool) ** 2 / 8)
     return None if added is None else np.concatenate((fixed, pool[added]))

@@ -46,6 +46,7 @@ class Side:
 
     outer: Choices
     inner: Choices
+    overlapping: bool = False
 
     @cached_property
     def sums(self) -> PairSums:
@@ -57,7 +58,14 @@ class Side:
         found = inner[np.minimum(inner.searchsorted(rests), len(inner) - 1)] == rests
         for first in np.flatnonzero(found).tolist():
             for second in self.inner.places_of(rests[first]):
-                yield np.concatenate((self.outer.items_of(first), self.inner.items_of(second)))
+                own, others = self.outer.items_of(first), self.inner.items_of(second)
+                # Lists that draw on the same items make a subset once for each of its items.
+                if (
+                    not self.overlapping
+                    or not (len(own) and len(others))
+                    or own.max() < others.min()
+                ):
+                    yield np.concatenate((own, others))
 
 
 Sides = Callable[[Integers], tuple[Side, Side]]
@@ -117,7 +125,7 @@ class Join:
             except _Crowded:
                 if not self._keys.shift:
                     raise
-                self._keys, self._limit = Keys(self._values.astype(object)), 1
+                self._keys = Keys(self._values.astype(object))
                 self._tries_left = _FREE_TRIES
                 yield from self._rounds(sums)
         except _Crowded:
@@ -203,10 +211,11 @@ class Join:
             subset = np.concatenate(parts)
             if len(set(subset.tolist())) < len(subset):
                 continue
-            shortfall = self._target - total_of(self._values, subset)
-            if shortfall >= 0 and (self._shortfall is None or shortfall < self._shortfall):
-                self.best, self._shortfall = subset, shortfall
-            if (
-                not self._keys.shift
-            ):  # The keys are the items, so every other way has the same total.
+            if not self._take(subset, self._target - total_of(self._values, subset)):
                 return
+
+    def _take(self, subset: Indices, shortfall: int) -> bool:
+        """Returns whether other subsets with the same keys may matter."""
+        if shortfall >= 0 and (self._shortfall is None or shortfall < self._shortfall):
+            self.best, self._shortfall = subset, shortfall
+        return bool(self._keys.shift)

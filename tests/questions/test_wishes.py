@@ -1,0 +1,191 @@
+"""Item counts, tolerances and preferences against brute force."""
+
+import random
+from decimal import Decimal
+from fractions import Fraction
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gpu_subsetsum import InfeasibleError, InputError, LimitError, subset_sum, unbounded_subset_sum
+from gpu_subsetsum.model.run import Run, TimeIsUp
+from gpu_subsetsum.planning import entrants, race
+from gpu_subsetsum.questions import count_range, wishes
+from tests.reference import item_lists, selections, stocks, targets_for
+
+SIZES = st.none() | st.integers(0, 9)
+
+
+@pytest.fixture(params=["singles", "bulk", "race"])
+def way(request, monkeypatch):
+    if request.param != "singles":
+        monkeypatch.setattr(count_range, "_SINGLE_SIZES", 1)
+        monkeypatch.setattr(wishes, "_SINGLE_STEPS", 0)
+    if request.param == "race":
+        monkeypatch.setattr(entrants, "exact_methods", lambda *_: [])
+
+
+def drawn_wishes(data, scale):
+    least, most = data.draw(SIZES), data.draw(SIZES)
+    asked = {
+        "min_items": least,
+        "max_items": None if most is None else max(most, least or 0),
+        "tolerance": data.draw(st.sampled_from([None, 0, Fraction(1, 2), 3, scale // 9])),
+        "prefer": data.draw(st.sampled_from([None, "fewest", "most"])),
+        "mode": data.draw(st.sampled_from(["at_most", "at_least", "nearest"])),
+    }
+    return asked | data.draw(st.sampled_from([{}, {"eps": 0}, {"eps": 0.05}]))
+
+
+def assert_granted(call, pairs, items, target, asked):
+    """`pairs` holds the (total, size) of every selection."""
+    mode, tolerance, most = asked["mode"], asked["tolerance"], asked["max_items"]
+    least_total, side = min(pairs)[0], {"at_most": 1, "at_least": -1, "nearest": 0}[mode]
+    valid = [
+        (abs(total - target), size)
+        for total, size in pairs
+        if side * (target - total) >= 0
+        and (asked["min_items"] or 0) <= size <= (size if most is None else most)
+    ]
+    if not valid:
+        with pytest.raises(InfeasibleError):
+            call()
+        return
+    found, best = call(), min(valid)[0]
+    miss, size = abs(found.total - target), int(found.counts.sum())
+    assert found.total == sum(
+        items[i] * int(n) for i, n in zip(found.indices, found.counts, strict=True)
+    )
+    assert (miss, size) in valid and abs(found.bound - target) <= best and found.status != "limit"
+    assert found.status != "optimal" or miss == best
+    if tolerance is not None and best <= tolerance:
+        assert found.hit
+    else:
+        scale = (target if mode == "nearest" else found.bound) - least_total
+        assert found.gap <= Fraction(str(asked.get("eps", 1e-6))) * max(0, scale)
+    if asked["prefer"]:
+        within = max(best if "eps" not in asked else miss, tolerance or 0)
+        sizes = [own for distance, own in valid if distance <= within]
+        assert size == found.count_bound
+        assert size <= min(sizes) if asked["prefer"] == "fewest" else size >= max(sizes)
+
+
+@given(stock=stocks(), data=st.data())
+def test_bounded_items(way, stock, data):
+    items, counts = stock
+    expanded = [
+        item for item, n in zip(items, counts or [1] * len(items), strict=True) for _ in range(n)
+    ]
+    target, asked = (
+        data.draw(targets_for(expanded)),
+        drawn_wishes(data, max(map(abs, items), default=0)),
+    )
+    pairs = {(total, sum(taken)) for taken, total in selections(items, counts)}
+    assert_granted(
+        lambda: subset_sum(items, target, counts=counts, **asked), pairs, items, target, asked
+    )
+
+
+@given(items=item_lists(1, 3, 2**90), percent=st.integers(0, 300), data=st.data())
+def test_reusable_items(way, items, percent, data):
+    items = [max(item, max(items) // 3) for item in items]
+    target, asked = max(items) * percent // 100, drawn_wishes(data, max(items))
+    pairs = {(total, sum(taken)) for taken, total in selections(items, [20] * len(items))}
+    assert_granted(
+        lambda: unbounded_subset_sum(items, target, **asked), pairs, items, target, asked
+    )
+
+
+def test_a_stack_of_gauge_blocks():
+    blocks = [
+        Decimal(n) / 10000
+        for n in (
+            *range(1001, 1010),
+            *range(1010, 1500, 10),
+            *range(500, 10000, 500),
+            10000,
+            20000,
+            30000,
+            40000,
+        )
+    ]
+    stack = subset_sum(blocks, Decimal("2.7834"), prefer="fewest")
+    assert (stack.total, len(stack.indices), stack.count_bound) == (Decimal("2.7834"), 4, 4)
+
+
+def test_change_for_a_huge_sum():
+    change = unbounded_subset_sum([1, 7, 10], 10**30 + 4, prefer="fewest")
+    assert change.counts.tolist() == [2, 10**29 - 1] and change.status == "optimal"
+    coins = subset_sum([6, 10, 15], 10**10 + 3, counts=[10**9] * 3, prefer="most")
+    assert coins.hit and int(coins.counts.sum()) == coins.count_bound == 1_400_000_000 - 1
+
+
+@pytest.mark.parametrize(
+    "count, picks, bits", [(1000, 50, 30), (300, 6, 30), (200, 100, 50), (100, 3, 300)]
+)
+def test_exactly_so_many_of_many(count, picks, bits):
+    rng = random.Random(count)
+    items = [rng.getrandbits(bits) for _ in range(count)]
+    found = subset_sum(
+        items, sum(rng.sample(items, picks)), min_items=picks, max_items=picks, eps=0
+    )
+    assert found.hit and len(found.indices) == picks
+
+
+@pytest.mark.parametrize("count", [34, 44, 300])
+def test_a_near_miss_in_a_ledger_is_followed_up(count):
+    rng = random.Random(count)
+    items = [Decimal(rng.randint(-(10**11), 10**11)) / 100 for _ in range(count)]
+    assert subset_sum(items, sum(rng.sample(items, count // 2))).hit
+
+
+def test_entries_that_cancel_are_preferred_to_none():
+    items = [Decimal(n) / 100 for n in (91237, 45011, -30000, 70001, -15011, -99999)]
+    assert subset_sum(items, 0).indices.tolist() == [1, 2, 4]
+    assert len(subset_sum([5, -7], 0).indices) == 0
+
+
+def test_a_limit_leaves_a_true_bound_on_the_count(monkeypatch):
+    rng = random.Random(0)
+    items = [rng.randint(1, 10**6) for _ in range(60)]
+    target, statuses = sum(items[:6]), set()
+    fewest = subset_sum(items, target, prefer="fewest").count_bound
+    for checks in (0, 1, 3, 10, 20, 40, 80, 10**9):
+        left = iter(range(checks))
+
+        def check(run, left=left):
+            if next(left, None) is None:
+                run.deadline = 0
+                raise TimeIsUp
+
+        monkeypatch.setattr(Run, "check", check)
+        found = subset_sum(items, target, prefer="fewest", max_items=20)
+        assert found.count_bound <= fewest and found.total <= target == found.bound
+        statuses.add(found.status)
+    assert statuses == {"limit", "optimal"}
+
+
+def test_what_is_out_of_reach_names_a_way_out(monkeypatch):
+    monkeypatch.setattr(race, "PATIENCE_SECONDS", 0.05)
+    monkeypatch.setattr(count_range, "_TRIES", ())
+    rng = random.Random(0)
+    items = [rng.getrandbits(200) for _ in range(200)]
+    with pytest.raises(LimitError, match="larger tolerance or a smaller max_items"):
+        subset_sum(items, sum(items) // 3, tolerance=5, max_items=70)
+
+
+@pytest.mark.parametrize(
+    "bad",
+    [
+        {"min_items": -1},
+        {"max_items": 1.5},
+        {"tolerance": -1},
+        {"tolerance": "1"},
+        {"prefer": "least"},
+        {"min_items": 3},
+    ],
+)
+def test_a_bad_wish_is_named(bad):
+    with pytest.raises(InputError, match=next(iter(bad))):
+        subset_sum([1, 2], 2, **bad)
