@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import scipy.fft
 
-from gpu_subsetsum.backends.protocol import Row, SumsetJob, Words, require_whole_counts
+from gpu_subsetsum.backends.protocol import Row, SumsetJob, Words, require_whole_counts, signal_type
 from gpu_subsetsum.model.run import Run
 from subsetsum_kernels.arrays import Complexes
 from subsetsum_kernels.cpu import signals
@@ -32,7 +32,7 @@ def _convolve_batch(arena: Words, jobs: Sequence[SumsetJob], length: int) -> int
     starts = np.array([row.offset for row in rows])
     stops = starts + (np.array([row.cells for row in rows]) + 63) // 64
     count = len(jobs)
-    operands = np.empty((2 * count, length))
+    operands = np.empty((2 * count, length), signal_type(length))
     signals.unpack(arena, starts, stops, operands)
     spectra = scipy.fft.rfft(operands)
     spectra[:count] *= spectra[count:]

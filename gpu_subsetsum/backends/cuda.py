@@ -25,6 +25,7 @@ from gpu_subsetsum.backends.protocol import (
     by_length,
     require_whole_counts,
     shift_or_words,
+    signal_type,
 )
 from gpu_subsetsum.model.run import Run
 from gpu_subsetsum.numbers.integers import Indices, sums_by_mask
@@ -164,7 +165,7 @@ class CudaBackend:
         length = jobs[0].length
 
         def spectra(rows: list[Row]) -> Any:
-            operands = cupy.empty((len(rows), length), dtype=np.float64)
+            operands = cupy.empty((len(rows), length), dtype=signal_type(length))
             launch(signals.unpack, operands.size, arena, _table(rows), operands)
             return cupyx.scipy.fft.rfft(operands, n=length, axis=-1)
 

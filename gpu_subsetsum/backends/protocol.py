@@ -139,9 +139,16 @@ def by_length(jobs: Sequence[SumsetJob]) -> dict[int, list[SumsetJob]]:
     return batches
 
 
+def signal_type(length: int) -> type[np.floating[Any]]:
+    """At length 2^k and roundoff u, a count is off by under (12k + 3) u 2^(k - 1) (Percival 2003).
+
+    That is below a quarter up to k = 15 in float32, and up to k = 41 in float64.
+    """
+    return np.float32 if length <= 1 << 15 else np.float64
+
+
 def require_whole_counts(doubtful: int) -> None:
-    """In float64 a count is off by under (12k + 3) 2^(k - 53) at length 2^k (Percival 2003),
-    which is below a quarter up to k = 41. More than that means faulty arithmetic."""
+    """A count that is off by more than a quarter means faulty arithmetic."""
     if doubtful:
         raise ContractError(f"an FFT gave {doubtful} counts that are far from whole numbers")
 

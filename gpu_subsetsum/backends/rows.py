@@ -105,3 +105,21 @@ def find_split(left: Words, right: Words, total: int) -> int:
     if found < 0:
         raise ContractError(f"cell {total} of a sumset is not a sum of its parts")
     return found
+
+
+def row_of_runs(firsts: Indices, lasts: Indices, size: int) -> Words:
+    """For runs that share no cell. Each edge flips every bit from it on."""
+    flips = np.zeros(size // 64 + 1, np.uint64)
+    for edges in (firsts, lasts + 1):
+        np.bitwise_xor.at(flips, edges >> 6, ~np.uint64(0) << (edges & 63).astype(np.uint64))
+    flips[1:] ^= -np.bitwise_xor.accumulate(flips[:-1] >> np.uint64(63))
+    return flips[: (size + 63) // 64]
+
+
+def runs_of(row: Words) -> tuple[Indices, Indices]:
+    """The first and the last cell of each run of members."""
+    padded = np.append(row, np.uint64(0))
+    before = padded << np.uint64(1)
+    before[1:] |= row >> np.uint64(63)
+    edges = members(padded ^ before)
+    return edges[::2].copy(), edges[1::2] - 1

@@ -7,7 +7,8 @@ import numpy as np
 
 from gpu_subsetsum.backends import rows
 from gpu_subsetsum.methods.shared import costs
-from gpu_subsetsum.methods.smooth.backtracking import Scheme, prepare
+from gpu_subsetsum.methods.smooth.dense_groups import find_dense_group
+from gpu_subsetsum.methods.smooth.preparation import Request, Scheme, prepare
 from gpu_subsetsum.methods.sweep.bounded import Sweep
 from gpu_subsetsum.model.run import OutOfReach, Run, log
 from gpu_subsetsum.numbers.integers import (
@@ -17,19 +18,23 @@ from gpu_subsetsum.numbers.integers import (
     as_float,
     common_divisor,
     compact,
-    exact_product,
-    ranks_within,
+    complement,
 )
 
+_MANY_ITEMS = 200
+_WORDS_AT_ONCE = 1 << 14
 _VALUE_BYTES = 32  # A value, and the arrays it is made from.
 
 
 @dataclass(frozen=True)
 class SumSet:
+    """`values` count in `unit`, and so does what `recover` takes. The `error` does not."""
+
     values: Integers
     error: int
     recover: Callable[[int], Indices]
     method: str
+    unit: int = 1
 
 
 def build_sum_set(sizes: Integers, slack: int, cap: int, run: Run) -> SumSet:
@@ -46,18 +51,21 @@ def build_sum_set(sizes: Integers, slack: int, cap: int, run: Run) -> SumSet:
     except OutOfReach as refusal:
         raise refusal.scaled(unit) from None
     return SumSet(
-        exact_product(found.values, unit),
+        found.values,
         found.error * unit + loss,
-        lambda value: kept[found.recover(value // unit)],
+        lambda value: kept[found.recover(value)],
         found.method,
+        unit,
     )
 
 
 def _cheapest(values: Integers, slack: int, cap: int, run: Run) -> SumSet:
     """Sweep until the trees, once planned, would cost less than the sweep has cost so far."""
     if run.options.method == "smooth":
-        return _by_trees(prepare(values, slack, cap, False, run), slack, cap, run)
-    swept, margin = Sweep(values, slack, cap, run), slack + 1
+        return _by_trees(prepare(Request(values, slack, cap), run), slack, cap, run)
+    if solid := _around_a_solid_run(values, slack, cap, run):
+        return solid
+    swept = Sweep(values, slack, cap, run)
     plan_after = costs.tree_planning_seconds(values, slack, cap)
     may_plan = run.options.method == "auto"
     scheme, spent = None, 0.0
@@ -68,32 +76,88 @@ def _cheapest(values: Integers, slack: int, cap: int, run: Run) -> SumSet:
             if may_plan and (spent > 2 * plan_after or crowded):
                 may_plan = False
                 try:
-                    scheme = prepare(values, slack, cap, False, run)
+                    scheme = prepare(Request(values, slack, cap), run)
                 except OutOfReach as refusal:
                     log.info("smooth drops out: %s", refusal)
             if scheme and (crowded or scheme.seconds < min(2 * spent, step.remaining)):
                 log.info("smooth leads: its estimate of %.2g s is the lowest", scheme.seconds)
                 return _by_trees(scheme, slack, cap, run)
             run.check()
-    sums = swept.trail.sums.between(0, cap)
-    lows, highs = sums.lows, np.minimum(sums.highs, cap)
-    # Each interval gives its two ends, and between them a value every slack + 1.
-    counts = (highs - lows + slack) // margin + 1
-    _require_room(int(counts.sum()), slack, cap, run)
-    counts = counts.astype(np.int64)
-    points = np.repeat(lows, counts) + ranks_within(counts).astype(lows.dtype) * margin
-    points = np.minimum(points, np.repeat(highs, counts))
-    error = slack if len(points) > len(lows) else 0
+    points, error = _points(*_ends(swept, cap), slack, cap, run)
     return SumSet(points, error, swept.recover, "sweep")
 
 
+def _ends(swept: Sweep, cap: int) -> tuple[Integers, Integers]:
+    sums = swept.trail.sums.between(0, cap)
+    return np.asarray(sums.lows), np.minimum(np.asarray(sums.highs), cap)
+
+
+def _points(
+    lows: Integers, highs: Integers, slack: int, cap: int, run: Run
+) -> tuple[Integers, int]:
+    """Each interval's two ends, a value every slack + 1 between them, and the error of those."""
+    counts = (highs - lows + slack) // (slack + 1) + 1
+    _require_room(int(counts.sum()), slack, cap, run)
+    counts = counts.astype(np.int64)
+    stops = np.cumsum(counts)
+    # The steps from each value to the next, summed in place.
+    points = np.full(int(stops[-1]), slack + 1, lows.dtype)
+    points[stops - 1] = highs - lows - np.maximum(counts - 2, 0).astype(lows.dtype) * (slack + 1)
+    points[stops - counts] = lows - np.append(0, highs[:-1])
+    run.check()
+    return np.cumsum(points, out=points), slack if len(points) > len(lows) else 0
+
+
+def _around_a_solid_run(values: Integers, slack: int, cap: int, run: Run) -> SumSet | None:
+    """Once the sums hold one solid run, most items only lengthen it. Just its ends are swept."""
+    if len(values) < _MANY_ITEMS or cap + slack >= WORD_LIMIT:
+        return None
+    order = np.argsort(values)
+    with run.stage("sweep"):
+        group = find_dense_group(values[order], slack, cap, run)
+        if group is None or len(group.values) < len(values):
+            return None
+        lower, edge, total = Sweep(group.values, slack, group.edge, run), group.edge, group.total
+        for _ in lower.passes(lambda: 0):
+            run.check()
+    run.counts.update(groups=1, dense_items=len(values))
+    lows, highs = _ends(lower, edge)
+    if total - edge < cap:  # The upper end mirrors the lower, and the run joins them.
+        lows, highs = (
+            np.append(lows, total - highs[-2::-1]),
+            np.append(highs[:-1], total - lows[::-1]),
+        )
+    else:
+        highs[-1] = cap
+    points, error = _points(lows[lows <= cap], np.minimum(highs[lows <= cap], cap), slack, cap, run)
+
+    def recover(value: int) -> Indices:
+        if value <= edge:
+            return order[lower.recover(value)]
+        if value < total - edge:
+            return order[group.recover(value)]
+        return order[complement(lower.recover(total - value), len(values))]
+
+    return SumSet(points, error, recover, "sweep")
+
+
 def _by_trees(scheme: Scheme, slack: int, cap: int, run: Run) -> SumSet:
+    """A cell's sums lie at most the slack above it, so the last cell in each slack serves all."""
     root, computed = scheme.plan.root, scheme.compute(run)
-    row = root.read(computed)
-    _require_room(int(np.bitwise_count(row).sum()), slack, cap, run)
+    row, cells_each = root.read(computed), slack // root.unit + 1
+    _require_room(
+        min(int(np.bitwise_count(row).sum()), root.cells // cells_each + 1), slack, cap, run
+    )
+    pieces, error = [], root.error
+    for start in range(0, len(row), _WORDS_AT_ONCE):
+        run.check()
+        cells = rows.members(row[start : start + _WORDS_AT_ONCE]) + 64 * start
+        is_last = np.diff(cells // cells_each, append=-1) != 0
+        pieces.append(cells[is_last] * root.unit)
+        error = error if is_last.all() else max(error, (cells_each - 1) * root.unit)
     return SumSet(
-        rows.members(row) * root.unit,
-        root.error,
+        np.concatenate(pieces),
+        error,
         lambda value: root.recover(value // root.unit, computed),
         "smooth",
     )

@@ -13,19 +13,19 @@ Solver = Callable[[Instance, Run], Answer]
 _KEPT_BITS = 59
 
 
-def solve_narrowed(incumbent: Incumbent, run: Run, solve: Solver) -> bool:
-    """Returns whether narrowing applies. It then settles the incumbent, unless the dropped bits
-    decide whether a needed subset is valid."""
+def solve_narrowed(incumbent: Incumbent, run: Run, solve: Solver) -> None:
+    """Where narrowing applies it settles the incumbent, unless the dropped bits decide whether a
+    needed subset is valid."""
     instance, sense = incumbent.instance, incumbent.sense
     if incumbent.cap < WORD_LIMIT:
-        return False
+        return
     shift = incumbent.cap.bit_length() - _KEPT_BITS
     picks = incumbent.cap // int(instance.values.min())
     picks = picks if instance.unbounded else min(picks, len(instance.values))
     slack = (incumbent.slack >> shift) - 2 * picks - 2
     kept = np.flatnonzero((instance.values >> shift > 0) & (instance.values <= incumbent.cap))
     if not len(kept) or slack < 2 * picks:
-        return False
+        return
     log.info("dropping the last %d bits, which cost a subset under %d steps", shift, picks)
     values = compact(instance.values[kept] >> shift)
     low, high = (incumbent.bound >> shift) - picks, (incumbent.bound >> shift) + 1
@@ -44,4 +44,3 @@ def solve_narrowed(incumbent: Incumbent, run: Run, solve: Solver) -> bool:
             incumbent.tighten(answer.bound + (picks if sense is Sense.AT_MOST else 0) << shift)
         incumbent.offer(kept[answer.indices], answer.counts)
         incumbent.method = answer.method
-    return True

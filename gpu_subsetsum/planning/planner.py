@@ -45,14 +45,11 @@ def _settle_by(method: str, incumbent: Incumbent, run: Run, solve: Solver) -> No
         _offer_prefix(incumbent)  # Its total caps the sums.
     if incumbent.settled:
         return
-    if not solve_narrowed(incumbent, run, solve) and method == "smooth":
-        with run.stage("smooth"):
-            run_alone(entrants.smooth(incumbent, run), incumbent, run)
-        if not incumbent.settled:
-            log.info("the best cell lies on the edge of the target, so the sweep decides")
+    solve_narrowed(incumbent, run, solve)
     if not incumbent.settled:
-        with run.stage("sweep"):
-            run_alone(entrants.sweep_for(incumbent)(incumbent, run), incumbent, run)
+        steps = entrants.smooth if method == "smooth" else entrants.sweep_for(incumbent)
+        with run.stage(method):
+            run_alone(steps(incumbent, run), incumbent, run)
 
 
 def _offer_prefix(incumbent: Incumbent) -> None:

@@ -11,7 +11,15 @@ from gpu_subsetsum.errors import InfeasibleError, InputError, LimitError
 from gpu_subsetsum.model.options import Options, Tolerance
 from gpu_subsetsum.model.run import OutOfReach, Run, TimeIsUp
 from gpu_subsetsum.numbers.amounts import Amounts, Number, NumberLike, exact_number, read_amounts
-from gpu_subsetsum.numbers.integers import Indices, Integers, compact, exact_sum, holding, magnitude
+from gpu_subsetsum.numbers.integers import (
+    Indices,
+    Integers,
+    compact,
+    exact_product,
+    exact_sum,
+    holding,
+    magnitude,
+)
 from gpu_subsetsum.planning.listing import SumSet, build_sum_set
 from gpu_subsetsum.questions.best_total import Controls, Items, start_run
 from gpu_subsetsum.solution import RESULT_FORMAT_VERSION, json_number, number_text
@@ -33,7 +41,8 @@ class SubsetSums:
     @cached_property
     def values(self) -> Integers:
         """Ascending: int64 where that holds them, or else objects of the items' type."""
-        found = self._found.values
+        found, unit = self._found.values, self._found.unit
+        found = found if unit == 1 else exact_product(found, unit)
         units = compact(holding(found, magnitude(found) - self._offset) + self._offset)
         if not self._amounts.whole:
             units = np.array([self._amounts.number(unit) for unit in units.tolist()], object)
@@ -46,7 +55,7 @@ class SubsetSums:
     def recover(self, value: NumberLike) -> Indices:
         """The ascending positions of a subset for one of `values`."""
         number, found = exact_number(value, "value"), self._found.values
-        units = self._amounts.units(number) - self._offset
+        units = (self._amounts.units(number) - self._offset) / self._found.unit
         inside = units.denominator == 1 and 0 <= units <= int(found[-1])
         if not inside or found[found.searchsorted(int(units))] != int(units):
             raise InputError(f"{number_text(number)} is not one of the values")
@@ -57,11 +66,13 @@ class SubsetSums:
 
     def _part(self, start: int, stop: int) -> list[Number]:
         """Some of the values, for the command, which must not hold them all as objects."""
-        units = [value + self._offset for value in self._found.values[start:stop].tolist()]
+        unit, found = self._found.unit, self._found.values[start:stop].tolist()
+        units = [value * unit + self._offset for value in found]
         return [*units] if self._amounts.whole else list(map(self._amounts.number, units))
 
     def _next_to(self, target: Number) -> list[Number]:
-        units, found = math.ceil(self._amounts.units(target)) - self._offset, self._found.values
+        found = self._found.values
+        units = math.ceil((self._amounts.units(target) - self._offset) / self._found.unit)
         at = len(found) if units > int(found[-1]) else int(found.searchsorted(max(units, 0)))
         return self._part(max(0, at - 1), at + 1)
 

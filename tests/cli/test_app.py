@@ -44,7 +44,7 @@ def test_limits_give_code_3():
     instance = run("generate split --n 50 --bits 58 --eps 0").stdout
     stopped = run("partition - --time-limit 0 --json", instance, code=3)
     assert json.loads(stopped.stdout)["status"] == "limit"
-    refused = run("partition - --method smooth --eps 1e-9 --memory-limit 9MiB", instance, code=3)
+    refused = run("partition - --method smooth --eps 1e-13 --memory-limit 9MiB", instance, code=3)
     assert re.search("--eps [-e.0-9]+ would fit", refused.stderr)
 
 

@@ -279,7 +279,7 @@ BAD_CELLS = {
     ),
     "times-and-numbers": ("Song,Length¶a,4:12¶b,45", "line 3.*no time"),
     "two-units": ("Part,Length¶a,5 mm¶b,3 cm", "line 3.*one unit"),
-    "two-phrasings": ("Big rent 1 200.50¶Gas 45", "line 1.*more than one reading"),
+    "two-phrasings": ("Big rent 1 200.50¶Gas 45", "line 1.*two readings"),
     "second-table": ("Invoice,Amount¶a,5¶b,9¶¶Payment,Paid¶c,2", "line 5"),
 }
 

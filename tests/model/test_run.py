@@ -39,11 +39,11 @@ def test_stopping_at_any_point_leaves_a_valid_answer(monkeypatch, method, family
 @pytest.mark.parametrize("method", ["sweep", "smooth"])
 @pytest.mark.parametrize("family", ["split", "unbounded-lattice"])
 def test_a_plan_over_the_memory_limit_names_its_size_and_an_eps_that_fits(method, family):
-    case = generate(family, 22, eps=1e-8)
+    case = generate(family, 44 if family == "split" else 22, eps=1e-8)
     with pytest.raises(
         LimitError, match=r"needs .*iB of memory, and the limit is 8 MiB"
     ) as refusal:
-        solve(case, method=method, eps=1e-9, memory_limit="8MiB")
+        solve(case, method=method, eps=1e-13 if family == "split" else 1e-9, memory_limit="8MiB")
     solution = solve(case, method=method, eps=refusal.value.eps, memory_limit="8MiB")
     assert solution.total <= case.optimum <= solution.bound
 

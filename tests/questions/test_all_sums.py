@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from gpu_subsetsum import InfeasibleError, InputError, LimitError, subset_sums
@@ -68,3 +68,43 @@ def test_limits_are_errors_since_a_part_of_the_set_would_mislead():
     assert len(subset_sums(items, eps=refusal.value.eps, memory_limit="32MiB")) > 1000
     with pytest.raises(InfeasibleError, match="cap"):
         subset_sums([1], eps=0, cap=-1)
+
+
+def assert_guarantee(sums, items, true, eps):
+    values = sums.values.tolist()
+    assert sums.error <= Fraction(str(eps)) * sums.cap and len(values) <= 2 / (eps or 1e-9) + 2
+    for total in filter(lambda total: total <= sums.cap, true):
+        at = bisect_left(values, total - sums.error)
+        assert at < len(values) and values[at] <= total + sums.error
+    for value in values[:: 1 + len(values) // 20] + values[:9] + values[-9:]:
+        assert abs(sum(items[index] for index in sums.recover(value)) - value) <= sums.error
+
+
+@pytest.mark.parametrize("method", ["sweep", "smooth"])
+@given(
+    items=st.lists(
+        st.builds(lambda bits, odd: (1 << bits) + odd, st.integers(0, 90), st.integers(0, 9)),
+        min_size=1,
+        max_size=7,
+    ),
+    eps=st.sampled_from([1e-3, 0.01, 0.3]),
+)
+@example(items=[32, 4097, 2**82 + 1, 32, 2**31 + 1], eps=0.01)
+@example(items=[2**28 + 1, 2**77 + 1], eps=0.01)
+def test_items_of_very_different_sizes(method, items, eps):
+    assert_guarantee(subset_sums(items, eps=eps, method=method), items, all_sums(items), eps)
+
+
+@pytest.mark.parametrize("share", [None, 0.4, 0.999])
+@pytest.mark.parametrize("least, eps", [(1, 0), (700, 0), (700, 1e-5), (900, 1e-3)])
+def test_many_items_around_a_solid_run(least, eps, share):
+    items = np.random.default_rng(least).integers(least, 1300, 220).tolist()
+    sums = subset_sums(items, eps=eps, cap=share and int(share * sum(items)))
+    reachable = 1
+    for item in items:
+        reachable |= reachable << item
+    true = [total for total, bit in enumerate(bin(reachable)[:1:-1]) if bit == "1"]
+    assert sums.stats["dense_items"] == 220 and (
+        eps or len(sums) == bisect_left(true, sums.cap + 1)
+    )
+    assert_guarantee(sums, items, true, eps)

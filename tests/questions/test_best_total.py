@@ -13,6 +13,7 @@ from gpu_subsetsum import (
     subset_sum,
     unbounded_subset_sum,
 )
+from gpu_subsetsum.methods.smooth import backtracking
 from gpu_subsetsum.planning import entrants, planner
 from tests.reference import (
     TOLERANCES,
@@ -27,9 +28,13 @@ from tests.reference import (
 MODES = st.sampled_from(["at_most", "at_least", "nearest"])
 
 
-@pytest.fixture(params=["auto", "race", "sweep", "smooth"])
+@pytest.fixture(params=["auto", "race", "sweep", "smooth", "runs"])
 def method(request, monkeypatch):
     """Under "race", auto gets no shortcut for small inputs, and so behaves as on large ones."""
+    if request.param == "runs":
+        monkeypatch.setattr(backtracking, "SURE_SECONDS", 0)
+        monkeypatch.setattr(backtracking, "_TRIAL_SHARE", 1e9)
+        return "smooth"
     if request.param != "race":
         return request.param
     monkeypatch.setattr(entrants, "exact_methods", lambda *_: [])

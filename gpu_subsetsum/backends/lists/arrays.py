@@ -12,6 +12,7 @@ from gpu_subsetsum.backends.lists.jobs import (
     Ends,
     Meeting,
     Pass,
+    Runs,
     Slice,
 )
 from gpu_subsetsum.model.run import Run
@@ -47,9 +48,29 @@ class ArrayLists:
             outcomes.append(work(task))
         return outcomes
 
+    def placed(self, ends: Ends) -> Array:
+        return np.asarray(ends)
+
     def sweep_pass(self, job: Pass) -> tuple[Ends, Ends] | None:
         """The new lows and highs, or None if nothing changes."""
-        return self._merged(np.asarray(job.lows), np.asarray(job.highs), job)
+        return self._merged(self.placed(job.lows), self.placed(job.highs), job)
+
+    def join_runs(self, left: Runs, right: Runs, aim: int, upward: bool) -> tuple[int, int] | None:
+        """The two runs whose sum comes nearest to `aim` from below, or else `upward` of it."""
+        xp, (lows, highs, other_lows, other_highs) = self.xp, map(self.placed, (*left, *right))
+        if upward:
+            partners = xp.searchsorted(other_highs, aim - highs)
+            valid = partners < len(other_lows)
+            misses = lows + other_lows[partners * valid] - aim
+        else:
+            partners = xp.searchsorted(other_lows, aim - lows, side="right") - 1
+            valid = partners >= 0
+            misses = aim - highs - other_highs[partners * valid]
+        paired = xp.flatnonzero(valid)
+        if not len(paired):
+            return None
+        best = int(paired[int(xp.maximum(misses[paired], 0).argmin())])
+        return best, int(partners[best])
 
     def _merged(self, old_lows: Array, old_highs: Array, job: Pass) -> tuple[Array, Array] | None:
         xp = self.xp

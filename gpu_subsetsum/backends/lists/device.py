@@ -44,10 +44,9 @@ class DeviceLists(ArrayLists):
     def get(self, array: Array) -> np.ndarray:
         return np.asarray(array.get())
 
+    def placed(self, ends: Ends) -> Array:
+        return ends.held if isinstance(ends, DeviceEnds) else self.put(ends)
+
     def sweep_pass(self, job: Pass) -> tuple[Ends, Ends] | None:
-        lows, highs = (
-            ends.held if isinstance(ends, DeviceEnds) else self.put(ends)
-            for ends in (job.lows, job.highs)
-        )
-        merged = self._merged(lows, highs, job)
+        merged = self._merged(self.placed(job.lows), self.placed(job.highs), job)
         return None if merged is None else (DeviceEnds(merged[0]), DeviceEnds(merged[1]))

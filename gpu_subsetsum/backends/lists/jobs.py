@@ -26,6 +26,11 @@ class Pass(NamedTuple):
     ceiling: int
 
 
+class Runs(NamedTuple):
+    lows: Ends
+    highs: Ends
+
+
 class PairSums(NamedTuple):
     """All sums of an entry of `outer` and one of `inner`. Both ascend."""
 

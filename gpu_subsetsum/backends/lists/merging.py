@@ -11,7 +11,7 @@ from gpu_subsetsum.model.run import Run
 from gpu_subsetsum.numbers.integers import Indices
 from subsetsum_kernels.cpu import intervals
 
-LEAST_PIECE = 1 << 15  # Less is merged before another thread has woken.
+LEAST_PIECE = 1 << 17  # Less is merged before another thread has woken.
 _MOST_PIECE = 1 << 22  # More could not be stopped in time.
 
 
@@ -37,8 +37,11 @@ def merge_on_threads(job: Pass, run: Run) -> tuple[Ends, Ends] | None:
         )
 
     count = max(1, min(run.threads, size // LEAST_PIECE), size // _MOST_PIECE)
-    cuts = _cuts(as_ends(lows), job, count)
-    first, *pieces = run.in_parallel(merge_piece, list(itertools.pairwise(cuts)))
+    if count == 1:
+        first, pieces = merge_piece(((0, 0), (len(lows), job.shifted))), list[range]()
+    else:
+        cuts = itertools.pairwise(_cuts(as_ends(lows), job, count))
+        first, *pieces = run.in_parallel(merge_piece, list(cuts))
     end, low_ends, high_ends = first.stop, as_ends(new_lows), as_ends(new_highs)
     for piece in pieces:
         # The last interval so far may reach over the first few of the next piece.
@@ -71,10 +74,9 @@ def _limbs_of(ends: Ends, width: int) -> Indices:
 def _cuts(lows: Ends, job: Pass, count: int) -> list[tuple[int, int]]:
     """How many plain and moved intervals start before each of `count` pieces of like size."""
     cuts = {(0, 0), (len(lows), job.shifted)}
-    if count > 1:
-        plain = np.linspace(0, len(lows) - 1, 16 * count).astype(np.int64)
-        moved = np.minimum(lows.searchsorted(lows[plain] - job.least), job.shifted)
-        shares = np.arange(1, count) * (len(lows) + job.shifted) // count
-        chosen = np.minimum((plain + moved).searchsorted(shares), len(plain) - 1)
-        cuts.update(zip(plain[chosen].tolist(), moved[chosen].tolist(), strict=True))
+    plain = np.arange(16 * count) * (len(lows) - 1) // (16 * count - 1)
+    moved = np.minimum(lows.searchsorted(lows[plain] - job.least), job.shifted)
+    shares = np.arange(1, count) * (len(lows) + job.shifted) // count
+    chosen = np.minimum((plain + moved).searchsorted(shares), len(plain) - 1)
+    cuts.update(zip(plain[chosen].tolist(), moved[chosen].tolist(), strict=True))
     return sorted(cuts)

@@ -3,6 +3,7 @@
 import sys
 import warnings
 from collections.abc import Callable
+from functools import cache
 
 from gpu_subsetsum.backends import choice
 from gpu_subsetsum.backends.lists.arrays import ArrayLists, Outcome
@@ -62,10 +63,15 @@ def _on_host(seconds: float, ahead: float, run: Run) -> ArrayLists:
 
 
 def lists_named(backend: str, run: Run) -> ArrayLists:
+    return _lists_class(backend)(run)
+
+
+@cache
+def _lists_class(backend: str) -> type[ArrayLists]:
     if backend == "cuda":
         from gpu_subsetsum.backends.lists.device import DeviceLists
 
-        return DeviceLists(run)
+        return DeviceLists
     from gpu_subsetsum.backends.lists.compiled import CompiledLists
 
-    return CompiledLists(run)
+    return CompiledLists

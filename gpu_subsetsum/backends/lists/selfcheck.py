@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from gpu_subsetsum.backends.lists.arrays import ArrayLists
-from gpu_subsetsum.backends.lists.jobs import Meeting, PairSums, Pass, Slice
+from gpu_subsetsum.backends.lists.jobs import Meeting, PairSums, Pass, Runs, Slice
 
 Random = np.random.Generator
 
@@ -27,6 +27,22 @@ def check_pass(lists: ArrayLists, size: int, rng: Random) -> bool:
     merged = lists.sweep_pass(Pass(lows, highs, shifted, least, most, spacing, ceiling))
     expected = edges[::2], np.minimum(edges[1::2] - spacing, ceiling)
     return np.array_equal(list(map(np.asarray, merged or (lows, highs))), expected)
+
+
+def check_join(lists: ArrayLists, size: int, rng: Random) -> bool:
+    left, right = (
+        Runs(*np.cumsum(rng.integers(1, [900, 9], (count, 2))).reshape(-1, 2).T.copy())
+        for count in (size, 5)
+    )
+    lows, highs = (np.add.outer(*ends) for ends in zip(left, right, strict=True))
+    for aim in (0, int(highs.max()) + 1, *rng.integers(highs.max(), size=6).tolist()):
+        for upward in (False, True):
+            valid = highs >= aim if upward else lows <= aim
+            misses = np.where(valid, np.maximum(lows - aim if upward else aim - highs, 0), np.inf)
+            found = lists.join_runs(left, right, aim, upward)
+            if (np.inf if found is None else misses[found]) != misses.min():
+                return False
+    return True
 
 
 def check_meeting(lists: ArrayLists, size: int, rng: Random) -> bool:
@@ -81,6 +97,7 @@ def check_birthday(lists: ArrayLists, size: int, rng: Random) -> bool:
 
 LIST_OPERATIONS: dict[str, Callable[[ArrayLists, int, Random], bool]] = {
     "sweep pass": check_pass,
+    "join of runs": check_join,
     "meeting": check_meeting,
     "birthday join": check_birthday,
 }

@@ -99,7 +99,7 @@ def _is_even(grid: Grid) -> bool:
 
 
 def _phrase(line: str, number: int) -> list[str]:
-    """A label and the amount that ends the line, or else starts it. Just the line if it has none."""
+    """A label and the amount that ends the line, or else starts it; or just the line."""
     words = line.split()
     sizes = range(1, min(_MOST_WORDS, len(words)) + 1)
     endings = [
@@ -115,8 +115,7 @@ def _phrase(line: str, number: int) -> list[str]:
             startings and label and not _PARTING.search(label) and not re.search(r"[^0-9]", amount)
         ):
             raise InputError(
-                f"line {number}: {quoted(line)} has more than one reading; put a colon before "
-                "its amount"
+                f"line {number}: {quoted(line)} has two readings; put a colon before its amount"
             )
         return [_PARTING.sub("", label), amount]
     if startings:

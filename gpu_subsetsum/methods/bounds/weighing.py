@@ -13,6 +13,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from gpu_subsetsum.methods.shared.periods import approximate_divisors
 from gpu_subsetsum.model.instance import Incumbent, Sense
 from gpu_subsetsum.numbers.integers import (
     Indices,
@@ -25,8 +26,6 @@ from gpu_subsetsum.numbers.integers import (
 )
 
 _SAMPLE = 1 << 13
-_MAX_STEPS = 3
-_SCALE_JUMP = 3.0  # A gap this many times the next smaller one may be a step between clusters.
 
 
 @dataclass(frozen=True)
@@ -48,30 +47,12 @@ def candidate_weights(values: Integers, slack: int) -> Iterator[Integers]:
     alike = sample[-1 - len(sample) // 10] < 2 * sample[len(sample) // 10]
     if alike:
         yield counting
-    for step in _approximate_divisors(sample):
+    for step in approximate_divisors(sample):
         # Rounding gains less than a step, so one within the slack proves nothing that matters.
         if finest < step < largest / 1.5:
             yield np.rint(sizes / step).astype(np.int64)
     if not alike and len(values) < _SAMPLE:
         yield counting
-
-
-def _approximate_divisors(ordered: np.ndarray) -> Iterator[float]:
-    """Steps such that the sorted sizes cluster near their multiples."""
-    gaps = np.diff(ordered, prepend=0.0)
-    scales = np.sort(gaps[gaps > 0])
-    jumps = np.flatnonzero(scales[1:] > _SCALE_JUMP * scales[:-1]) + 1
-    # A jump among the very smallest or largest gaps is chance; try the best supported first.
-    support = np.minimum(jumps, len(scales) - jumps)
-    for start in [*jumps[np.argsort(-support, kind="stable")][: _MAX_STEPS - 1].tolist(), 0]:
-        alike = scales[start : scales.searchsorted(1.5 * scales[start], "right")]
-        step = float(np.median(alike))
-        # Short gaps fix the step well enough to count the steps in longer ones.
-        for longest in (4, 32, 1024, math.inf):
-            short = gaps[gaps < longest * step]
-            step = float(short.sum() / max(1.0, np.rint(short / step).sum()))
-        if np.median(np.abs(ordered / step - np.rint(ordered / step))) < 0.15:
-            yield step
 
 
 def weigh(incumbent: Incumbent, weights: Integers) -> Weighing | None:

@@ -8,15 +8,21 @@ from gpu_subsetsum.model.steps import Steps
 from gpu_subsetsum.numbers.integers import Integers
 
 
+def chains_of(values: Integers, slack: int) -> tuple[Integers, Integers]:
+    """Items that lie close enough are offered as one interval, a chain. Returns their two ends."""
+    ordered = np.sort(values)
+    gaps = np.concatenate(([True], np.diff(ordered) > slack + 1, [True]))[: len(ordered) + 1]
+    return ordered[gaps[:-1]], ordered[gaps[1:]]
+
+
 class Closure:
     """`sums` grows up to `cap`, by the smallest items first. `waiting` have not been offered."""
 
     def __init__(self, values: Integers, slack: int, cap: int, run: Run) -> None:
         self.sums, self._cap, self._run = Intervals.of_zero(slack, cap), cap, run
-        ordered = np.sort(values[values <= cap]).astype(self.sums.lows.dtype)
-        # Items that lie close enough are offered as one interval, a chain.
-        gaps = np.concatenate(([True], np.diff(ordered) > slack + 1, [True]))[: len(ordered) + 1]
-        self.waiting, self._mosts = ordered[gaps[:-1]], ordered[gaps[1:]]
+        self.waiting, self._mosts = chains_of(
+            values[values <= cap].astype(self.sums.lows.dtype), slack
+        )
         self._previous = 0
 
     def offer_next(self) -> Steps:

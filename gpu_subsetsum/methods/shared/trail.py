@@ -13,12 +13,11 @@ _OVERHEAD_BYTES = 400  # The Python objects of one checkpoint.
 class Trail:
     """Every `stride`-th list is kept. When they outgrow the store, the stride doubles."""
 
-    def __init__(self, slack: int, cap: int, run: Run) -> None:
+    def __init__(self, slack: int, cap: int, run: Run, share: float = 1.0) -> None:
         self.sums = Intervals.of_zero(slack, cap)
         self.run = run
-        self._store = STORE_BYTES
-        if run.options.memory_limit is not None:
-            self._store = min(STORE_BYTES, run.memory_limit // 8)
+        limited = run.options.memory_limit is not None
+        self._store = share * (min(STORE_BYTES, run.memory_limit // 8) if limited else STORE_BYTES)
         self._labels: list[int] = []
         self._items: list[int] = []
         self._checkpoints: list[Intervals] = []

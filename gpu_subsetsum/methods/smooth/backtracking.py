@@ -1,108 +1,116 @@
-"""The smooth method: plan a set of sums, compute it, pick a cell and backtrack."""
+"""The smooth method: hold the sets as runs or as bits, whichever is cheaper, and backtrack."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Generator
+from typing import NamedTuple
 
-import numpy as np
-
-from gpu_subsetsum.backends import choice, rows
-from gpu_subsetsum.backends.protocol import Backend
-from gpu_subsetsum.methods.smooth.bounded_scheme import plan_bounded
-from gpu_subsetsum.methods.smooth.evaluation import Plan, Rows
+from gpu_subsetsum.methods.smooth.evaluation import Rows
+from gpu_subsetsum.methods.smooth.folding import Fold, find_fold
 from gpu_subsetsum.methods.smooth.nodes import Node
-from gpu_subsetsum.methods.smooth.sparse_groups import Planned
-from gpu_subsetsum.methods.smooth.unbounded_scheme import plan_unbounded, recover_counts
+from gpu_subsetsum.methods.smooth.preparation import SURE_SECONDS, Request, Scheme, prepare
+from gpu_subsetsum.methods.smooth.run_trees import grow_bounded, grow_reusable
+from gpu_subsetsum.methods.smooth.unbounded_scheme import recover_counts
 from gpu_subsetsum.model.instance import Incumbent, Sense
 from gpu_subsetsum.model.run import OutOfReach, Run, log
 from gpu_subsetsum.model.steps import Step, Steps
-from gpu_subsetsum.numbers.integers import WORD_LIMIT, Integers, complement, holding
+from gpu_subsetsum.numbers.integers import complement
 
-_MAX_CELLS = 1 << 46  # No memory holds such a row; the arithmetic of planning stays far from 2^63.
+# Of the bits' estimate, runs get this much to show how few they are. A fold knows that already.
+_TRIAL_SHARE, _FOLD_TRIAL_SHARE = 0.1, 0.005
 
 
-@dataclass(frozen=True)
-class Scheme:
-    """A plan that fits the memory, and the backend chosen for it."""
+class Draft(NamedTuple):
+    """A first plan for a tree of bits: of the incumbent's own instance, or of its fold."""
 
-    planned: Planned
-    plan: Plan
-    backend: Backend
+    scheme: Scheme | None
+    fold: Fold | None
 
     @property
     def seconds(self) -> float:
-        return self.plan.seconds(self.backend.costs)
-
-    def compute(self, run: Run) -> Rows:
-        run.counts.update(self.planned.counts)
-        with run.stage("trees"):
-            return Rows(self.plan, self.backend, run)
-
-
-def prepare(values: Integers, budget: int, cap: int, unbounded: bool, run: Run) -> Scheme:
-    """Plan without taking memory. If the plan is too large, find a budget that would fit."""
-    if cap >= WORD_LIMIT:
-        raise OutOfReach("a sumset tree cannot tell such wide numbers apart", cap >> 24)
-    values = np.minimum(holding(values, cap + 1), cap + 1).astype(np.int64, copy=False)
-
-    def planned_for(budget: int, backend: Backend) -> Scheme:
-        with run.stage("rounding"):
-            if unbounded:
-                planned = plan_unbounded(values, budget, cap)
-            else:
-                planned = plan_bounded(values, budget, cap, backend, run)
-            return Scheme(planned, Plan(planned.root), backend)
-
-    backend = choice.first_backend(run)
-    if cap // (budget + 1) > _MAX_CELLS:
-        raise _refusal(planned_for, budget, cap, cap / (budget + 1) / 8, backend, run)
-    scheme = planned_for(budget, backend)
-    if choice.should_move_to_cuda(scheme.seconds, run):
-        scheme = planned_for(budget, choice.cuda_backend(run))
-    if not run.fits(size := scheme.plan.host_bytes(scheme.backend.costs, run.threads)):
-        raise _refusal(planned_for, budget, cap, size, scheme.backend, run)
-    return scheme
-
-
-def _refusal(
-    planned_for: Callable[[int, Backend], Scheme],
-    budget: int,
-    cap: int,
-    size: float,
-    backend: Backend,
-    run: Run,
-) -> OutOfReach:
-    reason = run.shortage("the sumset tree", size)
-    while not run.fits(size):
-        budget = max((budget + 1) * math.ceil(2 * size / run.memory_limit), cap // _MAX_CELLS)
-        if budget >= cap:
-            return OutOfReach(reason)
-        size = planned_for(budget, backend).plan.host_bytes(backend.costs, run.threads)
-    return OutOfReach(reason, 2 * budget)
+        return self.scheme.seconds if self.scheme else math.inf
 
 
 def smooth(incumbent: Incumbent, run: Run) -> Steps:
-    """Settles the incumbent unless the only good cell lies on the edge of the target."""
-    instance = incumbent.instance
+    """What bits cost is known from their plan. What runs cost shows only as they grow."""
+    draft = _best_draft(incumbent, run)
+    if draft.scheme and draft.seconds <= SURE_SECONDS:
+        yield from _by_bits(draft.scheme, draft.fold, incumbent, run)
+    else:
+        runs = _by_runs(incumbent, incumbent.slack // 4, run)
+        try:
+            yield from _while_cheaper(runs, draft)
+        except OutOfReach as refusal:
+            log.info("the root's children are not kept as runs: %s", refusal)
+            runs.close()
+            request = _request(incumbent, draft.fold)
+            yield from _by_bits(prepare(request, run), draft.fold, incumbent, run)
+    if not incumbent.settled:
+        log.info("the best sum lies on the edge of the target, so the items go in unrounded")
+        yield from _by_runs(incumbent, 0, run)
+
+
+def _best_draft(incumbent: Incumbent, run: Run) -> Draft:
+    def drafted(fold: Fold | None) -> Draft:
+        try:
+            return Draft(prepare(_request(incumbent, fold), run, draft=True), fold)
+        except OutOfReach:
+            return Draft(None, None)
+
+    plain, instance = drafted(None), incumbent.instance
+    if plain.seconds <= SURE_SECONDS or instance.unbounded:
+        return plain
+    with run.stage("rounding"):
+        fold = find_fold(instance.values, incumbent.slack)
+    return min(plain, drafted(fold), key=lambda draft: draft.seconds) if fold else plain
+
+
+def _request(incumbent: Incumbent, fold: Fold | None) -> Request:
+    instance, slack = incumbent.instance, incumbent.slack
     # Without overshoot, a quarter of the slack is kept for stepping back to a safe cell.
-    budget = incumbent.slack - (0 if instance.overshoot else incumbent.slack // 4)
-    scheme = prepare(instance.values, budget, incumbent.cap, instance.unbounded, run)
+    budget = slack - (0 if instance.overshoot and not fold else slack // 4)
+    if fold:
+        return Request(
+            fold.values, budget, fold.folded(incumbent).cap, False, True, fold.short_period
+        )
+    return Request(instance.values, budget, incumbent.cap, instance.unbounded, True)
+
+
+def _by_runs(incumbent: Incumbent, budget: int, run: Run) -> Generator[Step, None, None]:
+    if incumbent.instance.unbounded:
+        yield from grow_reusable(incumbent, run)
+    else:
+        yield from grow_bounded(incumbent, budget, run)
+
+
+def _while_cheaper(steps: Steps, draft: Draft) -> Steps:
+    spent, share = 0.0, _FOLD_TRIAL_SHARE if draft.fold else _TRIAL_SHARE
+    for seconds, remaining in steps:
+        spent += seconds
+        if spent > share * draft.seconds and remaining > draft.seconds / 2:
+            raise OutOfReach("they would take longer than bits")
+        yield Step(seconds, min(remaining, draft.seconds))
+
+
+def _by_bits(scheme: Scheme, fold: Fold | None, incumbent: Incumbent, run: Run) -> Steps:
     log.info("planned %d tree nodes on %s", len(scheme.plan.nodes), scheme.backend.name)
+    own = fold.folded(incumbent) if fold else incumbent
     yield Step(scheme.seconds, scheme.seconds)
     computed = scheme.compute(run)
     with run.stage("recover"):
-        _pick(scheme.plan.root, computed, incumbent)
+        _pick(scheme.plan.root, computed, own)
+    if fold:
+        incumbent.tighten(fold.unfolded(own.bound, own.sense))
+        incumbent.offer(own.indices)
 
 
 def _pick(root: Node, computed: Rows, incumbent: Incumbent) -> None:
     """The best cell gives the bound. A safe cell's subset is valid whatever its error."""
-    row, aim, error, unit = root.read(computed), incumbent.bound, root.error, root.unit
-    if incumbent.sense is Sense.AT_MOST:
-        best = rows.last_member(row, aim // unit)
-        safe = rows.last_member(row, (aim - error) // unit)
+    aim, error, unit, sense = incumbent.bound, root.error, root.unit, incumbent.sense
+    if sense is Sense.AT_MOST:
+        cells = aim // unit, (aim - error) // unit
     else:
-        best = rows.first_member(row, -((error - aim) // unit))
-        safe = rows.first_member(row, -(-aim // unit))
+        cells = -((error - aim) // unit), -(-aim // unit)
+    best, safe = (root.nearest(cell, sense, computed) for cell in cells)
     assert best is not None  # The incumbent's own subset has a cell.
     incumbent.tighten(best * unit + (error if incumbent.sense is Sense.AT_MOST else 0))
     tries = [(best, incumbent.sense is Sense.AT_LEAST)]

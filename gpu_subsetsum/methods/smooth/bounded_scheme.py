@@ -6,7 +6,7 @@ import numpy as np
 
 from gpu_subsetsum.backends.protocol import Backend
 from gpu_subsetsum.methods.smooth.bundling import bundle_small
-from gpu_subsetsum.methods.smooth.dense_groups import DenseGroup, DenseSums, find_dense_group
+from gpu_subsetsum.methods.smooth.dense_groups import DenseGroup, DenseRow, find_dense_group
 from gpu_subsetsum.methods.smooth.nodes import Relabel
 from gpu_subsetsum.methods.smooth.sparse_groups import Planned, plan_sparse
 from gpu_subsetsum.methods.smooth.sumset_trees import on_grid, tree
@@ -14,21 +14,26 @@ from gpu_subsetsum.model.run import Run
 from gpu_subsetsum.numbers.integers import Indices
 
 
-def plan_bounded(values: Indices, budget: int, cap: int, backend: Backend, run: Run) -> Planned:
-    """A set whose error is at most `budget`, the loss from bundling small items included."""
+def plan_bounded(
+    values: Indices, budget: int, cap: int, backend: Backend, run: Run, draft: bool = False
+) -> Planned:
+    """A set whose error is at most `budget`, the loss from bundling small items included.
+
+    A `draft` takes little time to plan, and may take longer to compute.
+    """
     bundles, loss = bundle_small(values, budget // 16)
     order = np.argsort(bundles.values)
     order = order[bundles.values[order] <= cap + loss]
     ascending, budget = bundles.values[order], budget - loss
-    group = find_dense_group(ascending, budget // 8, cap, run)
+    group = find_dense_group(ascending, budget // 8, cap, run, draft)
     if group is None:
-        planned = plan_sparse(ascending, budget, cap, backend, run)
+        planned = plan_sparse(ascending, budget, cap, backend, run, draft)
     elif len(group.values) == len(ascending):
-        planned = _plan_dense(group, budget, cap, backend, run)
+        planned = _plan_dense(group, budget, cap, backend, run, draft)
     else:
-        dense = _plan_dense(group, budget // 4, cap, backend, run)
+        dense = _plan_dense(group, budget // 4, cap, backend, run, draft)
         count = len(group.values)
-        sparse = plan_sparse(ascending[count:], budget // 2, cap, backend, run)
+        sparse = plan_sparse(ascending[count:], budget // 2, cap, backend, run, draft)
         rest = Relabel(sparse.root, lambda labels: labels + count, 0)
         both = tree([dense.root, rest], budget // 4, cap, backend.costs)
         planned = Planned(both, dense.counts + sparse.counts)
@@ -36,8 +41,10 @@ def plan_bounded(values: Indices, budget: int, cap: int, backend: Backend, run: 
     return Planned(root, planned.counts)
 
 
-def _plan_dense(group: DenseGroup, budget: int, cap: int, backend: Backend, run: Run) -> Planned:
+def _plan_dense(
+    group: DenseGroup, budget: int, cap: int, backend: Backend, run: Run, draft: bool
+) -> Planned:
     """The ends hold few items and short sums, so their rounding is coarse and their tree small."""
-    ends = plan_sparse(group.values, budget // 2, group.edge, backend, run)
-    root = DenseSums(group, on_grid(ends.root, budget // 4 + 1), cap)
+    ends = plan_sparse(group.values, budget // 2, group.edge, backend, run, draft)
+    root = DenseRow(group, on_grid(ends.root, budget // 4 + 1), cap)
     return Planned(root, ends.counts + Counter(groups=1, dense_items=len(group.values)))

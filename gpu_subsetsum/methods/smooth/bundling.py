@@ -1,10 +1,15 @@
-"""Pack the small items into bundles (Wu and Chen, Section 5)."""
+"""Pack the small items into bundles, and cut multiplicities to two (Wu and Chen, Section 5)."""
+
+import math
 
 import numpy as np
 
-from gpu_subsetsum.methods.shared.bundles import Bundles
+from gpu_subsetsum.methods.shared.bundles import Bundles, pair_equal
 from gpu_subsetsum.numbers.integers import (
+    WORD_LIMIT,
+    Indices,
     Integers,
+    exact_sum,
     prefix_sums,
     run_sizes,
 )
@@ -24,3 +29,33 @@ def bundle_small(values: Integers, threshold: int) -> tuple[Bundles, int]:
     owner = np.cumsum(~small) - 1 + len(packed)
     owner[small] = np.repeat(np.arange(len(packed)), sizes)
     return Bundles(np.concatenate((packed, values[~small])), owner), int(packed.max()) - 1
+
+
+def thinned(values: Integers, share: int, reach: int, cap: int) -> tuple[Bundles, int]:
+    """Cut multiplicities to two, after rounding close items to equal ones if that gains enough.
+
+    Also returns the error that this adds to a sum up to `reach`, which is at most `share`.
+    """
+    exact = pair_equal(values, cap)
+    if reach >= WORD_LIMIT or values.dtype == object or not share:
+        return exact, 0
+    losses = allowed_losses(values, share, reach)
+    # The greatest power of two up to each loss, so that doubled items stay on their octave's grid.
+    steps = np.int64(1) << np.log2((losses + 1) * (1 - 1e-12)).astype(np.int64)
+    rounded = values - values % steps
+    coarse = pair_equal(rounded, cap)
+    if 2 * len(coarse.values) > len(exact.values):
+        return exact, 0
+    return coarse, gathered_loss(values, rounded, share, reach)
+
+
+def allowed_losses(values: Indices, share: int, reach: int) -> Indices:
+    """Losses in proportion to the values, such that a sum up to `reach` loses at most `share`."""
+    return values // -(-reach // share) if share else np.zeros_like(values)
+
+
+def gathered_loss(values: Indices, rounded: Indices, share: int, reach: int) -> int:
+    """The most that a sum up to `reach` really loses, which is often well under its share."""
+    lost = values - rounded
+    worst_fraction = float((lost / values).max(initial=0))
+    return min(share, exact_sum(lost), math.ceil(worst_fraction * reach * (1 + 1e-9)))

@@ -15,6 +15,7 @@ from gpu_subsetsum.methods.shared.filling import fill
 from gpu_subsetsum.methods.shared.trail import Trail
 from gpu_subsetsum.methods.smooth.nodes import Node, OnHost, Reader
 from gpu_subsetsum.methods.smooth.sparse_groups import size_classes
+from gpu_subsetsum.model.instance import Sense
 from gpu_subsetsum.model.run import Run
 from gpu_subsetsum.numbers.integers import (
     Indices,
@@ -28,6 +29,7 @@ from gpu_subsetsum.numbers.integers import (
 _SEEDS = 64
 _LEAST_CLASS = 24
 _MAX_INTERVALS = 1 << 22
+_DRAFT_INTERVALS = 1 << 13
 
 
 @dataclass(frozen=True)
@@ -48,25 +50,28 @@ class DenseGroup:
         return np.concatenate((self.seeds.recover(end - exact_sum(self.values[taken])), taken))
 
 
-def find_dense_group(ascending: Indices, slack: int, cap: int, run: Run) -> DenseGroup | None:
+def find_dense_group(
+    ascending: Indices, slack: int, cap: int, run: Run, draft: bool = False
+) -> DenseGroup | None:
     """Grow a run from the smallest size class that yields one."""
+    longest = _DRAFT_INTERVALS if draft else _MAX_INTERVALS
     for members in size_classes(ascending, 1):
         if len(members) >= _LEAST_CLASS:
             seeds = members[scattered(len(members), _SEEDS)]
-            group = _grow(ascending, seeds, int(ascending[members[-1]]), slack, cap, run)
+            group = _grow(ascending, seeds, int(ascending[members[-1]]), slack, cap, longest, run)
             if group and 4 * group.edge <= min(cap, group.total):
                 return group
     return None
 
 
 def _grow(
-    ascending: Indices, seeds: Indices, largest: int, slack: int, cap: int, run: Run
+    ascending: Indices, seeds: Indices, largest: int, slack: int, cap: int, longest: int, run: Run
 ) -> DenseGroup | None:
     trail, total = Trail(slack, cap + slack, run), 0
     for count, seed in enumerate(seeds.tolist(), 1):
         total += int(ascending[seed])
         length = len(trail.sums)
-        if total > cap or length > _MAX_INTERVALS or not trail.sums.can_grow_to(length, run):
+        if total > cap or length > longest or not trail.sums.can_grow_to(length, run):
             return None
         trail.add(seed, int(ascending[seed]), 0, cap + slack)
         # Subset sums are symmetric, so the run around the middle ends at total - edge.
@@ -82,8 +87,8 @@ def _grow(
     return None
 
 
-class DenseSums(OnHost):
-    """A dense group's sums, given those of its lower end."""
+class DenseSums(Node):
+    """A dense group's sums, given those of its lower end. It answers questions without a row."""
 
     def __init__(self, group: DenseGroup, lower: Node, cap: int) -> None:
         cells = min(cap, group.total) // lower.unit + 1
@@ -96,12 +101,53 @@ class DenseSums(OnHost):
         return max(self.lower.error, self.group.seeds.sums.slack) + self.unit - 1
 
     @property
+    def words(self) -> int:
+        return 0
+
+    @property
     def scratch_bytes(self) -> int:
-        return super().scratch_bytes + 48 * self.lower.cells
+        return 48 * self.lower.cells
 
     def _mirror(self) -> int:
         """Lower cell c stands for the complements in cell mirror - c."""
         return (self.group.total - self.lower.error) // self.unit
+
+    def nearest(self, cell: int, sense: Sense, reader: Reader) -> int | None:
+        top = cell if sense is Sense.AT_LEAST else min(cell, self.cells - 1)
+        mirrored = self.lower.nearest(self._mirror() - top, sense.opposite, reader)
+        found = (
+            self.lower.nearest(top, sense, reader),
+            None if mirrored is None else self._mirror() - mirrored,
+            min(max(top, self._middle[0]), self._middle[-1]),
+        )
+        valid = (own for own in found if own is not None and sense * own <= sense * top)
+        return max(
+            (own for own in valid if 0 <= own < self.cells),
+            key=lambda own: sense * own,
+            default=None,
+        )
+
+    def recover(self, cell: int, reader: Reader) -> Indices:
+        if cell < self.lower.cells and rows.holds(self.lower.read(reader), np.array([cell]))[0]:
+            return self.lower.recover(cell, reader)
+        if cell in self._middle:
+            return self.group.recover(max(cell * self.unit, self.group.edge))
+        return complement(self.lower.recover(self._mirror() - cell, reader), len(self.group.values))
+
+
+class DenseRow(DenseSums, OnHost):
+    """The same sums, written out."""
+
+    @property
+    def words(self) -> int:
+        return self.row.words
+
+    @property
+    def scratch_bytes(self) -> int:
+        return super().scratch_bytes + 24 * self.row.words
+
+    def at_one_target(self) -> Node:
+        return DenseSums(self.group, self.lower, self.span)
 
     def compute(self, reader: Reader) -> Words:
         cells = rows.members(self.lower.read(reader))
@@ -110,10 +156,3 @@ class DenseSums(OnHost):
         row = rows.row_of(cells[(cells >= 0) & (cells < self.cells)], self.cells)
         rows.fill_range(row, self._middle.start, min(self._middle.stop, self.cells))
         return row
-
-    def recover(self, cell: int, reader: Reader) -> Indices:
-        if cell < self.lower.cells and rows.holds(self.lower.read(reader), np.array([cell]))[0]:
-            return self.lower.recover(cell, reader)
-        if cell in self._middle:
-            return self.group.recover(max(cell * self.unit, self.group.edge))
-        return complement(self.lower.recover(self._mirror() - cell, reader), len(self.group.values))

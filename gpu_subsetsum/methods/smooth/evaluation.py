@@ -46,7 +46,8 @@ class Plan:
         longest = max((n.fft_cells(costs) for n in self.nodes if isinstance(n, Merge)), default=0)
         transform = costs.fft_bytes * longest + min(32 * longest, _TILE_BYTES) * threads
         upload = 16 * sum(node.words for node in self.nodes if isinstance(node, OnHost))
-        return 8 * self.words + max(transform, upload, *(node.scratch_bytes for node in self.nodes))
+        kept = 8 * self.words + sum(node.kept_bytes for node in self.nodes)
+        return kept + max(transform, upload, *(node.scratch_bytes for node in self.nodes))
 
 
 class Rows:
@@ -56,6 +57,9 @@ class Rows:
         self.run, self.prefers_high = run, False
         self._plan, self._backend = plan, backend
         self._arena = None
+        regrids = (node for node in plan.nodes if isinstance(node, Regrid))
+        if any(min(n.unit // n.source.unit, n.source.cells) >= 2**32 - 1 for n in regrids):
+            raise OutOfReach("a bucket of the sumset tree is too wide to hold its extrema")
         levels = list(plan.levels)
         seconds = [sum(node.seconds(backend.costs) for node in level) for level in levels]
         done = 0

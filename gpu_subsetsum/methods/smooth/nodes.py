@@ -2,7 +2,7 @@
 
 Errors are one-sided. Every cell has a subset whose sum lies in [value, value + error], and every
 subset that sums to at most the cap has such a cell. `recover` is the oracle that finds the subset.
-Making a node only plans it: `plan.py` computes the rows.
+Making a node only plans it: `evaluation` computes the rows.
 """
 
 import math
@@ -21,9 +21,14 @@ from gpu_subsetsum.backends.protocol import (
     fft_length,
     shift_or_words,
 )
+from gpu_subsetsum.methods.shared.intervals import Intervals
+from gpu_subsetsum.methods.smooth.joining import join_at
 from gpu_subsetsum.methods.smooth.leaf_oracle import subset_reaching
+from gpu_subsetsum.model.instance import Sense
 from gpu_subsetsum.model.run import Run
 from gpu_subsetsum.numbers.integers import Indices, as_float, no_indices
+
+_RUN_BYTES = 48  # Its two ends, and the arrays that find and join them.
 
 
 class Reader(Protocol):
@@ -62,6 +67,11 @@ class Node:
         return 24 * self.row.words
 
     @property
+    def kept_bytes(self) -> int:
+        """Host memory that its oracle holds, beside the rows."""
+        return 0
+
+    @property
     def error(self) -> int:
         return self.rounding + sum(child.error for child in self.children)
 
@@ -72,6 +82,15 @@ class Node:
 
     def seconds(self, costs: Costs) -> float:
         return costs.node + costs.shift_or(self.words, self.words)
+
+    def nearest(self, cell: int, sense: Sense, reader: Reader) -> int | None:
+        """The member nearest to `cell` on its valid side."""
+        find = rows.last_member if sense is Sense.AT_MOST else rows.first_member
+        return find(self.read(reader), cell)
+
+    def at_one_target(self) -> "Node":
+        """A stand-in for a root, which need only answer `nearest` and `recover`."""
+        return self
 
     def recover(self, cell: int, reader: Reader) -> Indices:
         raise NotImplementedError
@@ -143,7 +162,7 @@ class Regrid(Node):
         common = math.gcd(source.unit, step)
         self.source, self.ratio = source, (source.unit // common, step // common)
         self.common_unit = common
-        self.keeps_extrema = WIDE_BUCKET <= step // source.unit < 2**32 - 1
+        self.keeps_extrema = step // source.unit >= WIDE_BUCKET
         self.rounding = step - common  # The worst case, until the real one is known.
 
     @property
@@ -170,7 +189,7 @@ class Regrid(Node):
         return self.source.recover(self.source_cell(cell, reader), reader)
 
 
-class Merge(Node):
+class Pair(Node):
     """The sumset of two sets on one grid."""
 
     def __init__(self, left: Node, right: Node, cap: int) -> None:
@@ -183,6 +202,20 @@ class Merge(Node):
     def error(self) -> int:
         # Asking a doubled child twice would take time exponential in the depth.
         return 2 * self.left.error if self.left is self.right else super().error
+
+    def split(self, cell: int, reader: Reader) -> int:
+        """The left cell of a pair that makes `cell`."""
+        left, right = self.left.read(reader, cell + 1), self.right.read(reader, cell + 1)
+        return rows.find_split(left, right, cell)
+
+    def recover(self, cell: int, reader: Reader) -> Indices:
+        left = self.split(cell, reader)
+        parts = self.left.recover(left, reader), self.right.recover(cell - left, reader)
+        return np.concatenate(parts)
+
+
+class Merge(Pair):
+    """A sumset whose row is computed."""
 
     def _shift_seconds(self, costs: Costs) -> float:
         pairs = ((self.left, self.right), (self.right, self.left))
@@ -197,15 +230,32 @@ class Merge(Node):
     def seconds(self, costs: Costs) -> float:
         return costs.node + (self.fft_cells(costs) * costs.fft_cell or self._shift_seconds(costs))
 
-    def split(self, cell: int, reader: Reader) -> int:
-        """The left cell of a pair that makes `cell`."""
-        left, right = self.left.read(reader, cell + 1), self.right.read(reader, cell + 1)
-        return rows.find_split(left, right, cell)
+    def at_one_target(self) -> Node:
+        return Join(self.left, self.right, self.span)
 
-    def recover(self, cell: int, reader: Reader) -> Indices:
-        left = self.split(cell, reader)
-        parts = self.left.recover(left, reader), self.right.recover(cell - left, reader)
-        return np.concatenate(parts)
+
+class Join(Pair):
+    """A sumset that has no row. Each question is put to the runs of its two children."""
+
+    @property
+    def words(self) -> int:
+        return 0
+
+    @property
+    def scratch_bytes(self) -> int:
+        return 24 * self.row.words + int(_RUN_BYTES * self._most_runs)
+
+    @property
+    def _most_runs(self) -> float:
+        return sum(min(child.members, child.cells / 2) for child in self.children)
+
+    def seconds(self, costs: Costs) -> float:
+        return costs.node + self._most_runs * costs.bucket
+
+    def nearest(self, cell: int, sense: Sense, reader: Reader) -> int | None:
+        left, right = (Intervals(*rows.runs_of(own.read(reader)), 0) for own in self.children)
+        found = join_at(left, right, cell, sense, reader.run)
+        return None if found is None else found.point
 
 
 class Relabel(Node):
@@ -218,6 +268,12 @@ class Relabel(Node):
     @property
     def words(self) -> int:
         return 0
+
+    def nearest(self, cell: int, sense: Sense, reader: Reader) -> int | None:
+        return self.source.nearest(cell, sense, reader)
+
+    def at_one_target(self) -> Node:
+        return Relabel(self.source.at_one_target(), self.items_of, self.rounding)
 
     def recover(self, cell: int, reader: Reader) -> Indices:
         return self.items_of(self.source.recover(cell, reader))

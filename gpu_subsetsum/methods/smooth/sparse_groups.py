@@ -4,7 +4,6 @@ Each item may lose a fixed fraction of itself, so a subset under the cap loses t
 cap, however many items it holds. The rest of the budget goes to the tree.
 """
 
-import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -12,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gpu_subsetsum.backends.protocol import Backend
-from gpu_subsetsum.methods.shared.bundles import Bundles, pair_equal
+from gpu_subsetsum.methods.smooth.bundling import allowed_losses, gathered_loss, thinned
 from gpu_subsetsum.methods.smooth.evaluation import Plan
 from gpu_subsetsum.methods.smooth.factor_trees import factor_tree, leaves
 from gpu_subsetsum.methods.smooth.nodes import Node, Relabel
@@ -58,10 +57,12 @@ class Planned:
     counts: Counter[str]
 
 
-def plan_sparse(values: Indices, budget: int, cap: int, backend: Backend, run: Run) -> Planned:
-    """The cheapest plan that a descent over shapes finds."""
+def plan_sparse(
+    values: Indices, budget: int, cap: int, backend: Backend, run: Run, draft: bool = False
+) -> Planned:
+    """The cheapest plan that a descent over shapes finds. A `draft` keeps the first shape."""
     cap = min(cap, exact_sum(values))
-    bundles, share = _thinned(values, budget, cap)
+    bundles, share = thinned(values, budget // 4, cap + budget, cap)
     values = bundles.values
     planning = 0.0
 
@@ -75,7 +76,7 @@ def plan_sparse(values: Indices, budget: int, cap: int, backend: Backend, run: R
         # Any plan that fits beats any that does not, and of those the smallest is best.
         return plan.seconds(backend.costs) if run.fits(size) else 1e30 * size, shape, planned
 
-    best, tried, improved = appraised(Shape()), {Shape()}, True
+    best, tried, improved = appraised(Shape()), {Shape()}, not draft
     while improved:
         improved = False
         for shape in best[1].neighbours(len(values)):
@@ -84,22 +85,6 @@ def plan_sparse(values: Indices, budget: int, cap: int, backend: Backend, run: R
                 if (other := appraised(shape))[0] < 0.98 * best[0]:
                     best, improved = other, True
     return Planned(Relabel(best[2].root, bundles.items_of, share), best[2].counts)
-
-
-def _thinned(values: Indices, budget: int, cap: int) -> tuple[Bundles, int]:
-    """Cut multiplicities to two, after rounding close items to equal ones if that gains enough.
-
-    Also returns the error that this adds.
-    """
-    exact = pair_equal(values, cap)
-    losses = allowed_losses(values, budget // 4, cap + budget)
-    # The greatest power of two up to each loss, so that doubled items stay on their octave's grid.
-    steps = np.int64(1) << np.log2((losses + 1) * (1 - 1e-12)).astype(np.int64)
-    rounded = values - values % steps
-    coarse = pair_equal(rounded, cap)
-    if 2 * len(coarse.values) > len(exact.values):
-        return exact, 0
-    return coarse, gathered_loss(values, rounded, budget // 4, cap + budget)
 
 
 def plan_shape(
@@ -142,15 +127,3 @@ def size_classes(ascending: Indices, octaves: int) -> list[Indices]:
         return []
     depths = np.log2(float(ascending[-1]) / ascending).astype(np.int64) // octaves
     return np.split(np.arange(len(ascending)), np.cumsum(run_sizes(depths))[:-1])
-
-
-def allowed_losses(values: Indices, share: int, reach: int) -> Indices:
-    """Losses in proportion to the values, such that a sum up to `reach` loses at most `share`."""
-    return values // -(-reach // share) if share else np.zeros_like(values)
-
-
-def gathered_loss(values: Indices, rounded: Indices, share: int, reach: int) -> int:
-    """The most that a sum up to `reach` really loses, which is often well under its share."""
-    lost = values - rounded
-    worst_fraction = float((lost / values).max(initial=0))
-    return min(share, exact_sum(lost), math.ceil(worst_fraction * reach * (1 + 1e-9)))

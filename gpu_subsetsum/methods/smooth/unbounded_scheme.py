@@ -9,7 +9,7 @@ from collections import Counter
 
 import numpy as np
 
-from gpu_subsetsum.methods.smooth.nodes import Choice, Merge, Node, Reader, Regrid
+from gpu_subsetsum.methods.smooth.nodes import Choice, Merge, Node, Pair, Reader, Regrid
 from gpu_subsetsum.methods.smooth.sparse_groups import Planned
 from gpu_subsetsum.methods.smooth.sumset_trees import on_grid
 from gpu_subsetsum.numbers.integers import Indices, Integers, integer_array
@@ -40,7 +40,7 @@ def recover_counts(root: Node, cell: int, reader: Reader) -> tuple[Indices, Inte
         below: dict[Node, Counter[int]] = {child: Counter() for child in node.children}
         for cell, copies in cells.items():
             reader.run.check()
-            if isinstance(node, Merge):
+            if isinstance(node, Pair):
                 left = node.split(cell, reader)
                 below[node.left][left] += copies
                 below[node.right][cell - left] += copies

@@ -1,12 +1,9 @@
 """The interval sweep for bounded items: items x intervals steps, and it never overshoots."""
 
-from collections.abc import Callable, Iterator
-
-import numpy as np
+from collections.abc import Callable
 
 from gpu_subsetsum.methods.shared import costs
-from gpu_subsetsum.methods.shared.bundles import Bundles, pair_equal
-from gpu_subsetsum.methods.shared.intervals import Intervals
+from gpu_subsetsum.methods.shared.offering import undominated, useful_first
 from gpu_subsetsum.methods.shared.trail import Trail
 from gpu_subsetsum.model.instance import Incumbent
 from gpu_subsetsum.model.run import Run
@@ -15,14 +12,7 @@ from gpu_subsetsum.numbers.integers import (
     Indices,
     Integers,
     exact_sum,
-    holding,
-    ranks_within,
-    run_sizes,
-    scattered,
 )
-
-_PROBES = 6
-_FIRST_ROUND = 16
 
 
 def sweep(incumbent: Incumbent, run: Run) -> Steps:
@@ -62,54 +52,3 @@ class Sweep:
 
     def recover(self, end: int) -> Indices:
         return self._bundles.items_of(self.trail.recover(end))
-
-
-def undominated(values: Integers, slack: int, cap: int) -> Bundles:
-    """Bundles of fewer items that give the same intervals up to `cap`.
-
-    Of items within `slack + 1` of each other at most k fit. Any j <= k of them sum to a point on
-    the way from the j smallest to the j largest, which single swaps walk in short steps. So the k
-    smallest and the k largest do for all (Kellerer, Mansini, Pferschy and Speranza).
-    """
-    values = holding(values, cap)
-    order = np.argsort(values)
-    ordered = values[order]
-    sizes = run_sizes(ordered // (slack + 1))
-    rank = ranks_within(sizes)
-    fitting = cap // ordered[np.arange(len(ordered)) - rank]
-    kept = order[(rank < fitting) | (np.repeat(sizes, sizes) - rank <= fitting)]
-    paired = pair_equal(values[kept], cap + slack + 1)
-    owner = np.full(len(values), -1)
-    owner[kept] = paired.owner
-    return Bundles(paired.values, owner)
-
-
-def useful_first(values: Integers, trail: Trail, cap: int) -> Iterator[int]:
-    """Every position once. Half of each round are the items that would add most to the sums."""
-    waiting = scattered(len(values), len(values))
-    size = _FIRST_ROUND
-    while len(waiting):
-        if size < len(waiting) and _worth_scoring(size, trail.sums, len(waiting)):
-            best = _most_novel(values, waiting, trail.sums, cap, size // 2)
-            yield from waiting[best].tolist()
-            waiting = np.delete(waiting, best)
-        yield from waiting[: size // 2].tolist()
-        waiting, size = waiting[size // 2 :], size + size // 2
-
-
-def _worth_scoring(passes: int, sums: Intervals, items: int) -> bool:
-    return passes * sums.pass_seconds() > items * costs.ITEM_SORT * 3
-
-
-def _most_novel(
-    values: Integers, waiting: Indices, sums: Intervals, cap: int, count: int
-) -> Indices:
-    """Score items by how far from the known sums they would carry a few interval ends."""
-    order = np.argsort(waiting)  # The values ascend, and ordered lookups are much faster.
-    items = values[waiting[order]].astype(sums.lows.dtype)
-    score = np.zeros(len(items), sums.lows.dtype)
-    room = max(1, int(sums.lows.searchsorted(cap - int(items[len(items) // 2]))))
-    for number, position in enumerate(np.linspace(room // 2, room - 1, _PROBES).astype(int)):
-        points = items + (sums.lows if number % 2 else sums.highs)[np.array([position])]
-        score += np.where(points <= cap, sums.distances(points), 0) // _PROBES
-    return order[np.argsort(-score, kind="stable")[:count]]

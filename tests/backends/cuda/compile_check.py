@@ -1,9 +1,10 @@
 """Compile every CUDA kernel to a cubin for several architectures. Needs no GPU or driver."""
 
+import itertools
 import pkgutil
 from importlib import import_module
 
-from numba import float64, int64, uint8, uint64
+from numba import float32, float64, int64, uint8, uint64
 
 WORDS, VECTOR, TABLE, REALS = uint64[::1], int64[::1], int64[:, ::1], float64[:, ::1]
 SIGNATURES = {
@@ -15,6 +16,12 @@ SIGNATURES = {
     ("signals", "pack"): (WORDS, TABLE, uint8[::1]),
 }
 ARCHITECTURES = ((7, 5), (8, 0), (9, 0))
+
+
+def variants(key):
+    """Short transforms are in single precision."""
+    single = tuple(float32[:, ::1] if kind == REALS else kind for kind in SIGNATURES[key])
+    return {SIGNATURES[key], single}
 
 
 def kernels():
@@ -33,8 +40,8 @@ def main():
     found = dict(kernels())
     assert set(found) == set(SIGNATURES), "every kernel needs a signature here"
     for key, kernel in found.items():
-        for major, minor in ARCHITECTURES:
-            ptx, _ = cuda.compile_ptx(kernel.py_func, SIGNATURES[key], cc=(major, minor))
+        for (major, minor), signature in itertools.product(ARCHITECTURES, variants(key)):
+            ptx, _ = cuda.compile_ptx(kernel.py_func, signature, cc=(major, minor))
             options = LinkerOptions(arch=f"sm_{major}{minor}")
             cubin = Linker(ObjectCode.from_ptx(ptx.encode()), options=options).link("cubin").code
             assert cubin.startswith(b"\x7fELF") and key[1].encode() in cubin

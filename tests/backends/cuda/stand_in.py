@@ -15,7 +15,7 @@ from unittest import mock
 import numba
 import numpy as np
 
-from tests.backends.cuda.compile_check import SIGNATURES
+from tests.backends.cuda.compile_check import SIGNATURES, variants
 
 
 class Device:
@@ -266,8 +266,8 @@ NAMES = {
 
 
 class Kernel:
-    def __init__(self, kernel, signature, simulated):
-        self._kernel, self._signature, self._simulated = kernel, signature, simulated
+    def __init__(self, kernel, signatures, simulated):
+        self._kernel, self._signatures, self._simulated = kernel, signatures, simulated
 
     def __getitem__(self, grid):
         blocks, threads = grid
@@ -277,7 +277,7 @@ class Kernel:
             Device.calls["launch"] += 1
             assert Stream.current is Stream.null, "CuPy and Numba are on different streams"
             plain = [a if type(a) is int else _on_device(a) for a in arguments]
-            assert tuple(map(numba.typeof, plain)) == self._signature, "not what was compiled"
+            assert tuple(map(numba.typeof, plain)) in self._signatures, "not what was compiled"
             (self._kernel[grid] if self._simulated else self._kernel)(*plain)
 
         return launch
@@ -325,4 +325,4 @@ def install(simulated):
         with mock.patch.object(numba, "cuda", cuda, create=True):
             module = import_module(f"subsetsum_kernels.cuda.{module_name}")
         kernel = getattr(module, name)
-        setattr(module, name, Kernel(kernel, SIGNATURES[module_name, name], simulated))
+        setattr(module, name, Kernel(kernel, variants((module_name, name)), simulated))

@@ -93,7 +93,7 @@ def test_items_may_be_on_the_device():
 def test_info_checks_the_device():
     result = CliRunner().invoke(main, ["info", "--check"])
     assert result.exit_code == 0 and "CUDA device 1: Stand-in" in result.output
-    assert [line[-2:] for line in result.output.splitlines() if line[:5] == "cuda "] == ["ok"] * 10
+    assert [line[-2:] for line in result.output.splitlines() if line[:5] == "cuda "] == ["ok"] * 11
 
 
 def test_info_reports_a_broken_kernel(monkeypatch):

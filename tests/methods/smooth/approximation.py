@@ -7,6 +7,7 @@ from gpu_subsetsum.backends import rows
 from gpu_subsetsum.backends.cpu import CpuBackend
 from gpu_subsetsum.methods.smooth.evaluation import Plan, Rows
 from gpu_subsetsum.methods.smooth.unbounded_scheme import recover_counts
+from gpu_subsetsum.model.instance import Sense
 from gpu_subsetsum.model.run import Run
 from tests.reference import array
 
@@ -30,3 +31,15 @@ def assert_approximates(root, items, sums, budget, cap, unbounded=False):
             indices, counts = root.recover(cell, computed), 1
         assert len(set(indices.tolist())) == len(indices)
         assert 0 <= int((array(items)[indices] * counts).sum()) - cell * root.unit <= error
+
+
+def assert_answers_like_its_row(root):
+    """At one target a root has no row, and must still find the same members."""
+    run, asked = Run(), root.at_one_target()
+    cells = rows.members(root.read(Rows(Plan(root), CpuBackend(run), run))).tolist()
+    computed = Rows(Plan(asked), CpuBackend(run), run)
+    for cell in {*np.linspace(-1, root.cells - 1, 9).astype(int).tolist(), *cells[-3:]}:
+        below = max((own for own in cells if own <= cell), default=None)
+        above = min((own for own in cells if own >= cell), default=None)
+        assert asked.nearest(cell, Sense.AT_MOST, computed) == below
+        assert above is None or asked.nearest(cell, Sense.AT_LEAST, computed) == above

@@ -5,12 +5,18 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from gpu_subsetsum.backends import prices
 from gpu_subsetsum.backends.cpu import CpuBackend
 from gpu_subsetsum.methods.smooth.bounded_scheme import plan_bounded
+from gpu_subsetsum.methods.smooth.run_leaves import plan_on_run_leaves
 from gpu_subsetsum.methods.smooth.sparse_groups import Shape, plan_shape
 from gpu_subsetsum.methods.smooth.unbounded_scheme import plan_unbounded
 from gpu_subsetsum.model.run import Run
-from tests.methods.smooth.approximation import PERCENT, assert_approximates
+from tests.methods.smooth.approximation import (
+    PERCENT,
+    assert_answers_like_its_row,
+    assert_approximates,
+)
 from tests.reference import all_sums, array, item_lists, unbounded_sums
 
 SHAPES = st.builds(
@@ -51,6 +57,7 @@ def test_dense_groups_have_a_middle_and_two_ends(sumset_path, budget, share, gia
         reachable |= reachable << item
     sums = [total for total, bit in enumerate(bin(reachable)[:1:-1]) if bit == "1"]
     assert_approximates(planned.root, items, sums, budget, cap)
+    assert_answers_like_its_row(planned.root)
 
 
 @given(items=item_lists(1, 4), times=st.integers(100, 600), divisor=st.sampled_from([1, 9, 700]))
@@ -59,3 +66,12 @@ def test_the_unbounded_scheme(sumset_path, items, times, divisor):
     cap = max(items) * times // 100
     root = plan_unbounded(array(items), cap // divisor, cap).root
     assert_approximates(root, items, unbounded_sums(items, cap), cap // divisor, cap, True)
+    assert_answers_like_its_row(root)
+
+
+@given(items=item_lists(1, 12), cap=PERCENT, divisor=st.sampled_from([2, 30, 1000]))
+def test_leaves_of_runs_under_a_tree_of_bits(sumset_path, items, cap, divisor):
+    cap = sum(items) * cap // 100
+    root = plan_on_run_leaves(array(items), cap // divisor, cap, 1, prices.CPU).root
+    assert_approximates(root, items, all_sums(items), cap // divisor, cap)
+    assert_answers_like_its_row(root)

@@ -1,0 +1,61 @@
+"""Fold a sparse set, so that its transforms are shorter than its span.
+
+If every item is a * period + d, and the d of a subset add up to much less than a period, then the
+sums lie in narrow bands, a period apart. With a shorter period they keep their order, and their
+distances within a band. Bands stay over a slack apart, so no answer mistakes one for another.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gpu_subsetsum.methods.shared.periods import approximate_divisors
+from gpu_subsetsum.model.instance import Incumbent, Sense
+from gpu_subsetsum.numbers.integers import WORD_LIMIT, Indices, exact_sum, scattered
+
+_SAMPLE = 1 << 13
+_LEAST_GAIN = 2
+
+
+@dataclass(frozen=True)
+class Fold:
+    """Band k runs from k * period - below to k * period + above."""
+
+    period: int
+    short_period: int
+    below: int
+    above: int
+    values: Indices
+
+    def folded(self, incumbent: Incumbent) -> Incumbent:
+        goal = incumbent.goal
+        target = self._moved(goal.target, self.period, self.short_period, goal.sense)
+        own = Incumbent(replace(goal, values=self.values, target=target))
+        own.offer(incumbent.indices)
+        return own
+
+    def unfolded(self, bound: int, sense: Sense) -> int:
+        return self._moved(bound, self.short_period, self.period, sense)
+
+    def _moved(self, total: int, period: int, new_period: int, sense: Sense) -> int:
+        """A total between two bands goes to the end of the band on its valid side."""
+        if sense is Sense.AT_MOST:
+            band = (total + self.below) // period
+            return band * new_period + min(total - band * period, self.above)
+        band = -((self.above - total) // period)
+        return band * new_period + max(total - band * period, -self.below)
+
+
+def find_fold(values: Indices, slack: int) -> Fold | None:
+    total = exact_sum(values)
+    if total >= WORD_LIMIT:
+        return None
+    folds = []
+    for step in approximate_divisors(np.sort(values[scattered(len(values), _SAMPLE)]) * 1.0):
+        multiples = np.rint(values / max(1.0, step)).astype(np.int64)
+        period = total // max(1, exact_sum(multiples))
+        drifts = values - multiples * period
+        below, above = -exact_sum(drifts[drifts < 0]), exact_sum(drifts[drifts > 0])
+        if _LEAST_GAIN * (short := below + above + slack + 2) <= period:
+            folds.append(Fold(period, short, below, above, multiples * short + drifts))
+    return min(folds, key=lambda fold: fold.short_period / fold.period, default=None)
