@@ -16,13 +16,14 @@ from gpu_subsetsum.errors import (
 )
 from gpu_subsetsum.model.options import Progress
 from gpu_subsetsum.questions.best_total import partition, subset_sum, unbounded_subset_sum
-from gpu_subsetsum.solution import Partition, Solution
+from gpu_subsetsum.solution import MultiwayPartition, Partition, Solution
 from gpu_subsetsum.version import __version__
 
 if TYPE_CHECKING:
     from gpu_subsetsum.batch.run import solve_many
     from gpu_subsetsum.questions.all_matches import Match, Matches, matches
     from gpu_subsetsum.questions.all_sums import SubsetSums, subset_sums
+    from gpu_subsetsum.questions.multiway.entry import multiway_partition
 
 __all__ = [
     "BackendError",
@@ -32,6 +33,7 @@ __all__ = [
     "LimitError",
     "Match",
     "Matches",
+    "MultiwayPartition",
     "Partition",
     "Progress",
     "Solution",
@@ -39,6 +41,7 @@ __all__ = [
     "SubsetSums",
     "__version__",
     "matches",
+    "multiway_partition",
     "partition",
     "solve_many",
     "subset_sum",
@@ -50,6 +53,7 @@ __all__ = [
 _LOADED_LATE = {
     "solve_many": "batch.run",
     **dict.fromkeys(["matches", "Match", "Matches"], "questions.all_matches"),
+    "multiway_partition": "questions.multiway.entry",
     "subset_sums": "questions.all_sums",
     "SubsetSums": "questions.all_sums",
 }

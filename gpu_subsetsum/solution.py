@@ -9,6 +9,7 @@ from gpu_subsetsum.numbers.amounts import Number, distance
 from gpu_subsetsum.numbers.integers import Indices, Integers
 
 RESULT_FORMAT_VERSION = 1
+MULTIWAY = "multiway_partition"
 _LONGEST_JSON_INTEGER = 10**4000  # Python's own JSON reader refuses more than 4300 digits.
 _SHOWN_INDICES = 8
 
@@ -127,3 +128,58 @@ class Partition(Solution):
 
     def _headline(self) -> str:
         return f"{super()._headline()}, difference={number_text(self.difference)}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MultiwayPartition:
+    """Parts, the largest first, and the proof: in no split is the largest under `bound`."""
+
+    eps: Tolerance
+    equal_sizes: bool
+    groups: list[Indices]
+    counts: list[Integers]
+    totals: list[Number]
+    bound: Number
+    gap: Number
+    status: str
+    method: str
+    backend: str
+    stats: dict[str, Any]
+    problem: str = MULTIWAY
+
+    @property
+    def parts(self) -> int:
+        return len(self.groups)
+
+    @property
+    def total(self) -> Number:
+        """The largest part's."""
+        return self.totals[0]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields as plain data, in the result format."""
+        return {
+            "format_version": RESULT_FORMAT_VERSION,
+            "problem": self.problem,
+            "parts": self.parts,
+            "equal_sizes": self.equal_sizes,
+            "eps": float(self.eps),
+            "status": self.status,
+            **{name: json_number(getattr(self, name)) for name in ("total", "bound", "gap")},
+            "method": self.method,
+            "backend": self.backend,
+            "totals": list(map(json_number, self.totals)),
+            "groups": [group.tolist() for group in self.groups],
+            "counts": list(map(json_counts, self.counts)),
+            "stats": self.stats,
+        }
+
+    def to_json(self) -> str:
+        import json
+
+        return json.dumps(self.to_dict())
+
+    def __repr__(self) -> str:
+        total, bound = number_text(self.total), number_text(self.bound)
+        fields = f"parts={self.parts}, total={total}, bound={bound}, status={self.status!r}"
+        return f"MultiwayPartition({fields})"

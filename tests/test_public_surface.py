@@ -14,7 +14,7 @@ from gpu_subsetsum.cli import main
 from gpu_subsetsum.cli.terminal import Exit
 
 NAMES = """BackendError ContractError InfeasibleError InputError LimitError Partition Progress
-    Match Matches matches
+    Match Matches matches MultiwayPartition multiway_partition
     Solution SubsetSumError SubsetSums __version__ partition solve_many subset_sum subset_sums
     unbounded_subset_sum"""
 WISHES = "min_items max_items tolerance prefer"
@@ -22,7 +22,8 @@ SIGNATURES = {
     "subset_sum": f"items target * eps mode counts overshoot method backend {WISHES} **",
     "unbounded_subset_sum": f"items target * eps mode overshoot method backend {WISHES} **",
     "matches": "items target * tolerance min_items max_items counts limit backend **",
-    "partition": "items * eps counts method backend **",
+    "partition": "items * eps counts equal_sizes method backend **",
+    "multiway_partition": "items parts * eps counts equal_sizes method backend **",
     "subset_sums": "items * eps cap method backend **",
     "solve_many": "instances * output workers client **",
 }
@@ -32,6 +33,7 @@ DEFAULTS = {
     "method": "auto",
     "backend": "auto",
     "limit": 20,
+    "equal_sizes": False,
     **dict.fromkeys(["counts", "cap", "output", "workers", "client"]),
 }
 CONTROLS = {"time_limit": 9, "memory_limit": "1GiB", "threads": 1, "smoothness": 2, "progress": id}
@@ -42,20 +44,23 @@ SOLVER = "--eps --exact --method --backend --time-limit --memory-limit --threads
 READING = """--format --column --label-column --count-column --decimal --delimiter --encoding
     --sheet --total-row --skip-invalid --debit-column --credit-column --credits --currency
     --header-line --hidden-rows --cell-values"""
+SPLIT = "--parts --equal-sizes"
 REPORTING = "--json --output -o --verbose -v"
 FLAGS = {
     "solve": f"file {QUESTION} {SOLVER} {READING} {REPORTING}",
     "unbounded": f"file {QUESTION} {SOLVER} {READING} {REPORTING}",
-    "partition": f"file {SOLVER} {READING} {REPORTING}",
+    "partition": f"file {SPLIT} --plot {SOLVER} {READING} {REPORTING}",
     "sums": f"file --cap --target -t --plot {SOLVER} {READING} {REPORTING}",
-    "verify": f"instance result {SIZES} --prefer {READING}",
+    "verify": f"instance result {SIZES} --prefer {SPLIT} {READING}",
     "matches": (
         f"file {SIZES} --limit --backend --time-limit --memory-limit --threads {READING} "
         f"{REPORTING}"
     ),
     "show": f"file --all {READING}",
     "info": "--check",
-    "batch": f"source --output -o --workers --scheduler --problem {QUESTION} {SOLVER} {READING}",
+    "batch": (
+        f"source --output -o --workers --scheduler --problem {QUESTION} {SPLIT} {SOLVER} {READING}"
+    ),
     "generate": "family --n --seed --count --eps --bits --picks --output -o",
 }
 
@@ -72,6 +77,11 @@ FIELDS = {
         "matches stats"
     ),
     "partition -": f"{ANSWER} difference rest rest_counts",
+    "partition - --equal-sizes": f"{ANSWER} difference rest rest_counts equal_sizes",
+    "partition - --parts 3": (
+        "format_version problem parts equal_sizes eps status total bound gap method backend totals "
+        "groups counts stats"
+    ),
     "sums -": "format_version problem cap error method backend values stats",
 }
 STATS = """groups smooth_items dense_items plain_items fft_cells bitset_words interval_steps

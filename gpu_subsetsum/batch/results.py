@@ -9,7 +9,7 @@ import simplejson
 
 from gpu_subsetsum.batch.tasks import Id, Task
 from gpu_subsetsum.errors import BackendError, InputError, LimitError
-from gpu_subsetsum.solution import Solution, json_number
+from gpu_subsetsum.solution import MultiwayPartition, Solution, json_number
 
 BATCH_FORMAT_VERSION = 1
 LINE_START = f'{{"format_version": {BATCH_FORMAT_VERSION}, "fingerprint": "'
@@ -35,7 +35,9 @@ class Result(NamedTuple):
     error: str | None = None
 
 
-def solved_result(task: Task, solution: Solution, carried: dict[str, Any]) -> Result:
+def solved_result(
+    task: Task, solution: Solution | MultiwayPartition, carried: dict[str, Any]
+) -> Result:
     return Result(task.id, solution.status, _line(task, solution.to_dict(), carried))
 
 

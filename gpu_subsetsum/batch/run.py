@@ -119,7 +119,7 @@ class Batch:
 
 def _decisive(defaults: Mapping[str, Any]) -> dict[str, Any]:
     """The defaults that can change an answer. To spell out the usual value changes nothing."""
-    usual = {"problem": "subset_sum", **vars(Options())}
+    usual = {"problem": "subset_sum", "equal_sizes": False, **vars(Options())}
     given = {**defaults, "eps": float(defaults.get("eps", usual["eps"])), "threads": None}
     return {name: value for name, value in given.items() if value != usual.get(name)}
 

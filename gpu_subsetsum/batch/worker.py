@@ -14,7 +14,9 @@ from gpu_subsetsum.batch.results import Result, error_result, solved_result
 from gpu_subsetsum.batch.tasks import Task
 from gpu_subsetsum.errors import InputError
 from gpu_subsetsum.files.fields import (
+    SPLIT_FIELDS,
     merged,
+    problem_of,
     reading_of,
     solve_request,
     split_fields,
@@ -76,7 +78,7 @@ def solve_task(task: Task, defaults: Mapping[str, Any], share: Share) -> Result:
         known = merged(filed.known, {"target": instance.target}, own.known)
         carried = _carried(known, merged(filed.foreign, own.foreign))
         instance.notes += filed.notes + own.notes
-        fields = with_amounts(merged(defaults, known), instance)
+        fields = with_amounts(_over_defaults(known, defaults), instance)
         fields.setdefault("threads", share.threads)
         fields["memory_limit"] = min(
             share.memory, parse_size(known.get("memory_limit", share.memory))
@@ -85,6 +87,13 @@ def solve_task(task: Task, defaults: Mapping[str, Any], share: Share) -> Result:
         return solved_result(task, solve_request(instance, fields), carried | notes)
     except Exception as error:  # Whatever goes wrong with one instance, it fails alone.
         return error_result(task, error, carried)
+
+
+def _over_defaults(own: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
+    """A default number of parts is for partitions, and passes over the other problems."""
+    if own.get("problem") in ("subset_sum", "unbounded"):
+        defaults = {name: value for name, value in defaults.items() if name not in SPLIT_FIELDS}
+    return merged(defaults, own)
 
 
 def _carried(fields: Mapping[str, Any], foreign: Mapping[str, Any]) -> dict[str, Any]:
@@ -106,12 +115,12 @@ def _instance(
         return instance_from(own)
     if task.file is None:
         raise InputError("file must be a path")
-    fields = merged(defaults, own)
+    fields = _over_defaults(own, defaults)
     limits = Options(
         time_limit=fields.get("time_limit"),
         memory_limit=min(share.memory, parse_size(fields.get("memory_limit", share.memory))),
     )
-    needs_target = "target" not in fields and fields.get("problem") != "partition"
+    needs_target = "target" not in fields and "partition" not in problem_of(fields)
     instance = parse_instance(
         task.file, str(own["file"]), reading_of(fields), needs_target, Run(limits)
     )

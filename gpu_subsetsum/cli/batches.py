@@ -12,6 +12,7 @@ from gpu_subsetsum.cli.terminal import Exit, inert, say
 from gpu_subsetsum.errors import InputError
 from gpu_subsetsum.model.options import DEFAULT_EPS
 from gpu_subsetsum.questions.best_total import PROBLEMS
+from gpu_subsetsum.solution import MULTIWAY
 
 _SHOWN_ERRORS = 10
 
@@ -21,8 +22,8 @@ _SHOWN_ERRORS = 10
 @click.option("--output", "-o", metavar="FILE", required=True, help="The JSON Lines results.")
 @click.option("--workers", type=int, help="Local processes.  [default: one a GPU, or one a core]")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
-@click.option("--problem", type=click.Choice(PROBLEMS), help="[default: subset_sum]")
-@flags.together(flags.question, flags.solver(), flags.reading)
+@click.option("--problem", type=click.Choice((*PROBLEMS, MULTIWAY)), help="[default: subset_sum]")
+@flags.together(flags.question, flags.split, flags.solver(), flags.reading)
 def batch(
     source: str, output: str, workers: int | None, scheduler: str | None, **defaults: Any
 ) -> None:

@@ -95,6 +95,10 @@ wishes = together(
     sizes_and_tolerance,
     _choice("--prefer", PREFERENCES, "How many items, among hits or best totals."),
 )
+split = together(
+    click.option("--parts", type=int, metavar="K", help="The number of parts of a partition."),
+    _switch("--equal-sizes", "Give the parts as many items each, to within one."),
+)
 resources = together(
     _choice("--backend", BACKENDS, "[default: auto]"),
     click.option("--time-limit", type=float, metavar="SECONDS", help="Stop after this long."),

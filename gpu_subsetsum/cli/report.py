@@ -6,10 +6,11 @@ from gpu_subsetsum.cli.terminal import inert
 from gpu_subsetsum.files.reading import InstanceFile
 from gpu_subsetsum.numbers.amounts import Number, distance, exact_add
 from gpu_subsetsum.numbers.integers import Indices, Integers
-from gpu_subsetsum.solution import Partition, Solution, number_text
+from gpu_subsetsum.solution import MultiwayPartition, Partition, Solution, number_text
 
 SHOWN_ROWS = 20
 STOPPED = "Stopped at a limit."
+_SHOWN_PARTS = 100
 _LABEL_WIDTH = 40
 
 
@@ -45,9 +46,37 @@ def describe(solution: Solution, instance: InstanceFile, others: str | None = No
     for title, indices, counts in sides:
         lines += ["", f"{title}: {len(indices):,} of {len(instance.amounts):,} items"]
         lines += listing(instance, indices, counts)
+    return "\n".join([*lines, "", _status(solution)])
+
+
+def _status(solution: Solution | MultiwayPartition) -> str:
     seconds = solution.stats["seconds"]["total"]
     how = f"method {solution.method}, backend {solution.backend}, {seconds:.3f} s"
-    return "\n".join([*lines, "", f"Status: {solution.status} ({how})"])
+    return f"Status: {solution.status} ({how})"
+
+
+def describe_parts(split: MultiwayPartition, instance: InstanceFile) -> str:
+    spell, kind = instance.spell, " of equal size" * split.equal_sizes
+    verdict = f"{plural(split.parts, 'part')}{kind}: the largest is {spell(split.total)}"
+    if split.status == "optimal":
+        lines = [f"{verdict}, which is proved the best possible."]
+    else:
+        way = "a larger --time-limit may narrow" if split.status == "limit" else "--exact closes"
+        lines = [
+            *[STOPPED] * (split.status == "limit"),
+            f"{verdict}.",
+            f"In no split is it under {spell(split.bound)}; {way} the gap of {spell(split.gap)}.",
+        ]
+    parts = zip(split.groups[:_SHOWN_PARTS], split.counts, split.totals, strict=False)
+    for number, (indices, counts, total) in enumerate(parts, 1):
+        lines += [
+            "",
+            f"Part {number}: {plural(sum(counts.tolist()), 'item')}, total {spell(total)}",
+        ]
+        lines += listing(instance, indices, counts)
+    if split.parts > _SHOWN_PARTS:
+        lines += ["", f"... and {split.parts - _SHOWN_PARTS:,} more; --output FILE writes them all"]
+    return "\n".join([*lines, "", _status(split)])
 
 
 def _verdict(solution: Solution, spell: Callable[[Number], str]) -> list[str]:

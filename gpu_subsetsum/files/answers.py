@@ -11,9 +11,15 @@ from gpu_subsetsum.files import decoding
 from gpu_subsetsum.files.reading import InstanceFile
 from gpu_subsetsum.files.sheets import Record, write_records, written
 from gpu_subsetsum.files.structured import parse_json, require_known_version
-from gpu_subsetsum.model.options import WISHES
+from gpu_subsetsum.model.options import MAX_PARTS, WISHES
 from gpu_subsetsum.numbers.integers import Indices, Integers
-from gpu_subsetsum.solution import RESULT_FORMAT_VERSION, Partition, Solution, json_number
+from gpu_subsetsum.solution import (
+    RESULT_FORMAT_VERSION,
+    MultiwayPartition,
+    Partition,
+    Solution,
+    json_number,
+)
 
 if TYPE_CHECKING:
     from gpu_subsetsum.questions.all_matches import Matches
@@ -31,12 +37,20 @@ def _write_json(path: Path, saved: dict[str, Any]) -> None:
         stream.write(json.dumps(saved) + "\n")
 
 
-def write_answer(path: Path, solution: Solution, instance: InstanceFile) -> None:
+def write_answer(
+    path: Path, solution: Solution | MultiwayPartition, instance: InstanceFile
+) -> None:
+    if isinstance(solution, MultiwayPartition):
+        parts = enumerate(zip(solution.groups, solution.counts, strict=True), 1)
+        rows = [row | {"part": number} for number, own in parts for row in records(instance, *own)]
+        return _write_with_rows(path, solution.to_dict(), rows, ["part"])
     rows = records(instance, solution.indices, solution.counts)
     if isinstance(solution, Partition):
         rest = records(instance, solution.rest, solution.rest_counts)
         rows = [row | {"side": side} for side, own in ((1, rows), (2, rest)) for row in own]
-    _write_with_rows(path, solution.to_dict(), rows, ["side"] * isinstance(solution, Partition))
+    return _write_with_rows(
+        path, solution.to_dict(), rows, ["side"] * isinstance(solution, Partition)
+    )
 
 
 def _write_with_rows(
@@ -155,7 +169,7 @@ def _selections(header: list[str], rows: list[Record], saved: dict[str, Any]) ->
         ]
         return {"problem": "matches", "matches": found, "count": saved.get("matches", 0)}
     if column == "part":
-        parts = range(1, saved.get("parts", 0) + 1)
+        parts = range(1, min(saved.get("parts", 0), MAX_PARTS) + 1)
         return {
             "groups": [listed("index", n) for n in parts],
             "counts": [listed("count", n) for n in parts],

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 from gpu_subsetsum.errors import InputError, ItemError
 from gpu_subsetsum.files.reading import InstanceFile, Reading, quoted
 from gpu_subsetsum.files.structured import json_value
-from gpu_subsetsum.model.options import WISHES, Options
-from gpu_subsetsum.questions.best_total import PROBLEMS, solve
-from gpu_subsetsum.solution import Solution
+from gpu_subsetsum.model.options import WISHES, Options, require_flag, require_parts
+from gpu_subsetsum.questions.best_total import PROBLEMS, solve, solve_partition
+from gpu_subsetsum.solution import MULTIWAY, MultiwayPartition, Solution
 
 OPTION_FIELDS = tuple(f.name for f in dataclasses.fields(Options) if f.name != "progress")
 READING_FIELDS = tuple(field.name for field in dataclasses.fields(Reading))
@@ -79,9 +79,8 @@ def split_fields(fields: Mapping[Any, Any], version: int | None = None) -> OwnFi
     if not (unknown := [str(name) for name in fields if name not in _VERSION_1_FIELDS]):
         return OwnFields(dict(fields), {}, [])
     later = [name for name in unknown if name in _FIELDS]
-    is_later = (version or fields.get("format_version", 1)) != 1 or any(
-        _meant(name, False) for name in later
-    )
+    was_refused = fields.get("problem") == MULTIWAY or any(_meant(name, False) for name in later)
+    is_later = was_refused or (version or fields.get("format_version", 1)) != 1
     foreign = [name for name in unknown if not (is_later and name in later)]
     for name in foreign:
         if meant := _meant(name, is_later) and _meant(name, True):
@@ -130,31 +129,52 @@ def reading_of(fields: Mapping[str, Any]) -> Reading:
     return Reading(**{name: fields[name] for name in READING_FIELDS if name in fields})
 
 
-def options_of(fields: Mapping[str, Any]) -> Options:
-    if fields.get("problem", PROBLEMS[0]) not in PROBLEMS:
+def problem_of(fields: Mapping[str, Any]) -> str:
+    """A number of parts makes a partition a multiway one."""
+    is_split = "parts" in fields or fields.get("equal_sizes")
+    problem = str(fields.get("problem", "partition" if is_split else PROBLEMS[0]))
+    if problem not in (*PROBLEMS, MULTIWAY):
         raise InputError(
-            f"problem must be one of {', '.join(PROBLEMS)}, not {quoted(fields['problem'])}"
+            f"problem must be one of {', '.join(PROBLEMS)}, {MULTIWAY}, not {quoted(problem)}"
         )
+    if is_split and "partition" not in problem:
+        raise InputError(
+            f"{'parts' if 'parts' in fields else 'equal_sizes'} goes with a partition only"
+        )
+    return MULTIWAY if "parts" in fields else problem
+
+
+def options_of(fields: Mapping[str, Any]) -> Options:
+    problem_of(fields)
+    require_parts(fields.get("parts", 2))
+    require_flag(fields.get("equal_sizes", False), "equal_sizes")
     names = (*OPTION_FIELDS, "progress")
     return Options(**{name: fields[name] for name in names if name in fields})
 
 
 def solve_request(
     instance: InstanceFile, fields: Mapping[str, Any], thorough: bool = False
-) -> Solution:
+) -> Solution | MultiwayPartition:
     """Solve the file's items as `fields` ask; its own target serves if they have none."""
-    problem, target = fields.get("problem", PROBLEMS[0]), fields.get("target", instance.target)
-    options = options_of(fields)
-    if problem == "partition":  # Its target is half the sum, and its sides need no mode.
+    problem, target = problem_of(fields), fields.get("target", instance.target)
+    options, items, counts = options_of(fields), instance.amounts, instance.counts
+    if "partition" in problem:  # It makes its own target, and its parts need no mode.
         if asked := [name for name in WISHES if getattr(options, name) is not None]:
             raise InputError(f"{asked[0]} does not go with a partition")
         options = dataclasses.replace(options, mode="at_most", overshoot=False)
     elif target is None:
         raise InputError("there is no target: give --target, or a file that brings one")
-    if problem == "unbounded" and instance.counts is not None:
+    if problem == "unbounded" and counts is not None:
         raise InputError("reusable items take no counts; with counts the problem is subset_sum")
+    equal_sizes = fields.get("equal_sizes", False)
     try:
-        return solve(problem, instance.amounts, target, instance.counts, options, thorough)
+        if problem == MULTIWAY:
+            from gpu_subsetsum.questions.multiway.entry import solve_multiway
+
+            return solve_multiway(items, fields.get("parts"), counts, equal_sizes, options)
+        if problem == "partition":
+            return solve_partition(items, counts, equal_sizes, options, thorough)
+        return solve(problem, items, target, counts, options, thorough)
     except ItemError as error:
         if not instance.lines:
             raise

@@ -1,4 +1,4 @@
-"""Draw the reachable sums and their gaps."""
+"""Draw the reachable sums and their gaps, or the parts of a split."""
 
 import importlib.util
 from fractions import Fraction
@@ -8,15 +8,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from gpu_subsetsum.errors import BackendError, InputError
+from gpu_subsetsum.files.reading import InstanceFile
 from gpu_subsetsum.files.sheets import writing_error
-from gpu_subsetsum.numbers.amounts import Number
-from gpu_subsetsum.solution import number_text
+from gpu_subsetsum.numbers.amounts import Number, exact_add
+from gpu_subsetsum.numbers.integers import exact_product, exact_sum
+from gpu_subsetsum.solution import MultiwayPartition, Partition, number_text
 
 if TYPE_CHECKING:
     from gpu_subsetsum.questions.all_sums import SubsetSums
 
 _COLUMNS = 1400
-_BLUE, _ORANGE, _RED = "#2a6fb0", "#e08a1e", "#c0392b"
+_MOST_PIECES = 4000  # Past this, the smaller items of a part are drawn as one.
+_BLUE, _LIGHT_BLUE, _ORANGE, _RED = "#2a6fb0", "#7fb0dc", "#e08a1e", "#c0392b"
 _VERDICTS = {
     True: ("reached", "#1e8449"),
     False: ("not reachable", _RED),
@@ -29,7 +32,7 @@ def require_matplotlib() -> None:
         raise BackendError('--plot needs the plot extra: pip install ".[plot]"')
 
 
-def save(figure: Any, path: Path) -> None:
+def _save(figure: Any, path: Path) -> None:
     try:
         figure.savefig(path)
     except OSError as error:
@@ -45,11 +48,11 @@ def plot_sums(sums: "SubsetSums", target: Number | None, reached: bool | None, p
     ends = int(sums._part(0, 1)[0]), int(sums.cap), int(target or 0)
     exponent = len(number_text(max(abs(end) for end in ends))) - 1
     scale = 10**exponent if exponent > 100 else 1  # Floats end near 1e308.
-    divisor = scale * amounts.denominator
+    divisor, unit = scale * amounts.denominator, sums._found.unit
     exact = (
-        units / float(divisor)
-        if units.dtype != object and divisor < 10**300
-        else units.astype(object) / divisor
+        units * (unit / divisor)
+        if units.dtype != object and max(divisor, unit) < 10**300
+        else units.astype(object) * unit / divisor
     )
     values = np.asarray(exact, np.float64) + sums._offset / divisor
     error, cap = (float(Fraction(number) / scale) for number in (sums.error, sums.cap))
@@ -74,7 +77,7 @@ def plot_sums(sums: "SubsetSums", target: Number | None, reached: bool | None, p
         line.set_label(f"target {number_text(target)[:24]}: {verdict}")
     if gaps.get_legend_handles_labels()[0]:
         figure.legend(loc="outside lower center", ncols=2, frameon=False)
-    save(figure, path)
+    _save(figure, path)
 
 
 def _draw_gaps(axes: Any, values: np.ndarray, firsts: np.ndarray, error: float) -> None:
@@ -90,3 +93,56 @@ def _draw_gaps(axes: Any, values: np.ndarray, firsts: np.ndarray, error: float) 
     axes.set(yscale="log", ylim=(floor, positive.max() * 2))
     if error:
         axes.axhline(2 * error, color="grey", linestyle=":", label="wider gaps are certain")
+
+
+def plot_parts(split: Partition | MultiwayPartition, instance: InstanceFile, path: Path) -> None:
+    from matplotlib.collections import PolyCollection
+    from matplotlib.figure import Figure
+    from matplotlib.ticker import MaxNLocator
+
+    amounts = instance.amounts
+    if isinstance(split, Partition):
+        parts = [(split.rest, split.rest_counts), (split.indices, split.counts)]
+        total = exact_add(split.total, split.difference)
+        bound = amounts.number(int(amounts.units(total) - amounts.units(split.gap)))
+    else:
+        parts, total, bound = (
+            list(zip(split.groups, split.counts, strict=True)),
+            split.total,
+            split.bound,
+        )
+    shown = max(1, _MOST_PIECES // len(parts))
+    pieces = [np.sort(exact_product(amounts.values[own], copies))[::-1] for own, copies in parts]
+    exponent = (
+        len(number_text(max(exact_sum(np.abs(own)) for own in pieces) // amounts.denominator)) - 1
+    )
+    scale = 10**exponent if exponent > 100 else 1
+    boxes, colours = [], []
+    for number, own in enumerate(pieces, 1):
+        heights, foot = [*own[: shown - 1].tolist(), exact_sum(own[shown - 1 :])], 0.0
+        for at, height in enumerate(filter(None, heights)):
+            left, right, top = (
+                number - 0.4,
+                number + 0.4,
+                foot + height / (scale * amounts.denominator),
+            )
+            boxes.append([(left, foot), (left, top), (right, top), (right, foot)])
+            colours.append(_ORANGE if height < 0 else (_BLUE, _LIGHT_BLUE)[at % 2])
+            foot = top
+    figure = Figure(figsize=(10, 4.6), dpi=150, layout="constrained")
+    axes = figure.subplots()
+    axes.add_collection(PolyCollection(boxes, facecolors=colours, linewidths=0))
+    line = axes.axhline(float(Fraction(bound) / scale), color=_RED, linestyle="--")
+    line.set_label(f"bound {instance.spell(bound)[:24]}: in no split is the largest part smaller")
+    axes.autoscale_view()
+    axes.set(
+        xlabel="part",
+        ylabel="total" if scale == 1 else f"total / 1e{exponent}",
+        xlim=(0.4, len(parts) + 0.6),
+    )
+    axes.xaxis.set_major_locator(MaxNLocator(24, integer=True, min_n_ticks=1))
+    axes.spines[["top", "right"]].set_visible(False)
+    title = f"{len(parts):,} parts, the largest {instance.spell(total)[:24]} ({split.status})"
+    figure.suptitle(title, x=0.01, ha="left")
+    figure.legend(loc="outside lower center", frameon=False)
+    _save(figure, path)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
+from typing import Any
 
 from gpu_subsetsum.errors import InfeasibleError, InputError
 from gpu_subsetsum.model.machine import parse_size
@@ -23,6 +24,7 @@ METHODS = ("auto", "sweep", "smooth")
 BACKENDS = ("auto", "cpu", "cuda")
 MODES = ("at_most", "at_least", "nearest")
 MAX_SMOOTHNESS = 12
+MAX_PARTS = 100_000
 WISHES = ("min_items", "max_items", "tolerance", "prefer")
 
 Tolerance = float | Decimal | Fraction
@@ -61,7 +63,7 @@ class Options:
         for name, choices in (("mode", MODES), ("method", METHODS), ("backend", BACKENDS)):
             choice = getattr(self, name)
             _require(choice in choices, name, "one of " + ", ".join(choices), choice)
-        _require(self.overshoot in (True, False), "overshoot", "true or false", self.overshoot)
+        require_flag(self.overshoot, "overshoot")
         if self.overshoot and self.mode != "at_most":
             raise InputError(f"overshoot goes with mode at_most only, not with {self.mode}")
         in_range = is_count(self.smoothness) and self.smoothness <= MAX_SMOOTHNESS
@@ -109,6 +111,19 @@ def _printed_value(eps: Tolerance) -> Fraction:
 def is_count(value: object, least: int = 1) -> bool:
     is_whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
     return is_whole and int(value) >= least  # type: ignore[call-overload]
+
+
+def require_flag(value: object, name: str) -> None:
+    _require(value in (True, False), name, "true or false", value)
+
+
+def require_parts(parts: Any) -> None:
+    _require(
+        is_count(parts) and parts <= MAX_PARTS,
+        "parts",
+        f"a whole number from 1 to {MAX_PARTS:,}",
+        parts,
+    )
 
 
 def _is_real(value: object) -> bool:

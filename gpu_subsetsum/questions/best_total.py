@@ -1,6 +1,7 @@
 """The entry points for the three problems."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any, TypedDict, Unpack
 
@@ -9,7 +10,7 @@ import numpy as np
 from gpu_subsetsum.backends.choice import require_cuda
 from gpu_subsetsum.errors import InfeasibleError, ItemError
 from gpu_subsetsum.model.instance import Answer
-from gpu_subsetsum.model.options import DEFAULT_EPS, Options, Progress, Tolerance
+from gpu_subsetsum.model.options import DEFAULT_EPS, Options, Progress, Tolerance, require_flag
 from gpu_subsetsum.model.run import OutOfReach, Run
 from gpu_subsetsum.numbers.amounts import (
     Amounts,
@@ -20,7 +21,7 @@ from gpu_subsetsum.numbers.amounts import (
     read_amounts,
     read_counts,
 )
-from gpu_subsetsum.numbers.integers import complement
+from gpu_subsetsum.numbers.integers import exact_sum
 from gpu_subsetsum.questions.contract import status_of
 from gpu_subsetsum.questions.stock import (
     Aim,
@@ -29,6 +30,7 @@ from gpu_subsetsum.questions.stock import (
     one_side,
     sides_of,
     slack_for,
+    the_rest,
 )
 from gpu_subsetsum.solution import Partition, Solution, number_text
 
@@ -121,15 +123,33 @@ def partition(
     *,
     eps: Tolerance = DEFAULT_EPS,
     counts: Items | None = None,
+    equal_sizes: bool = False,
     method: str = "auto",
     backend: str = "auto",
     **controls: Unpack[Controls],
 ) -> Partition:
-    """Split the items in two, with the lighter side within `eps` of the heaviest it can be."""
+    """Split the items in two, with the lighter side within `eps` of the heaviest it can be.
+
+    With `equal_sizes`, the sides' numbers of items differ by at most one.
+    """
     options = Options(eps, "at_most", False, method, backend, **controls)
-    solution = solve("partition", items, None, counts, options)
-    assert isinstance(solution, Partition)
-    return solution
+    return solve_partition(items, counts, equal_sizes, options)
+
+
+def solve_partition(
+    items: object, counts: object, equal_sizes: bool, options: Options, thorough: bool = False
+) -> Partition:
+    require_flag(equal_sizes, "equal_sizes")
+    if equal_sizes:
+        items = read_amounts(items)
+        counts = None if counts is None else read_counts(counts, len(items))
+        size = len(items) if counts is None else exact_sum(counts)
+        options = replace(options, min_items=size // 2, max_items=size - size // 2)
+    split = solve("partition", items, None, counts, options, thorough)
+    assert isinstance(split, Partition)
+    return (
+        replace(split, min_items=None, max_items=None, equal_sizes=True) if equal_sizes else split
+    )
 
 
 def start_run(options: Options) -> Run:
@@ -229,14 +249,7 @@ def _followed_up(
 
 
 def _other_side(stock: Stock, answer: Answer, amounts: Amounts) -> dict[str, Any]:
-    if stock.counts is None:
-        rest = complement(answer.indices, len(amounts))
-        left = np.ones(len(rest), np.int64)
-    else:
-        left = stock.counts.copy()
-        left[answer.indices] -= 1 if answer.counts is None else answer.counts
-        rest = np.flatnonzero(left)
-        left = left[rest]
+    rest, left = the_rest(stock, answer.indices, answer.counts)
     difference = amounts.number(stock.total - 2 * answer.total)
     return {"rest": rest, "rest_counts": left, "difference": difference}
 

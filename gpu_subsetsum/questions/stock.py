@@ -15,7 +15,15 @@ import numpy as np
 from gpu_subsetsum.methods.shared.lots import split_counts
 from gpu_subsetsum.model.instance import Answer, Instance, Sense
 from gpu_subsetsum.model.run import Run
-from gpu_subsetsum.numbers.integers import Integers, compact, exact_dot, exact_sum, holding
+from gpu_subsetsum.numbers.integers import (
+    Indices,
+    Integers,
+    compact,
+    complement,
+    exact_dot,
+    exact_sum,
+    holding,
+)
 from gpu_subsetsum.planning.reduction import solve_instance
 
 
@@ -109,6 +117,17 @@ def one_side(stock: Stock, aim: Aim, run: Run, overshoot: bool = False) -> Answe
         order = np.argsort(indices)
         indices, counts = indices[order], None if counts is None else compact(counts[order])
     return replace(answer, indices=indices, counts=counts)
+
+
+def the_rest(stock: Stock, indices: Indices, counts: Integers | None) -> tuple[Indices, Integers]:
+    """The items that a selection leaves, and how many of each."""
+    if stock.counts is None:
+        rest = complement(indices, len(stock.values))
+        return rest, np.ones(len(rest), np.int64)
+    left = stock.counts.copy()
+    left[indices] -= 1 if counts is None else counts
+    rest = np.flatnonzero(left)
+    return rest, left[rest]
 
 
 def _solve_in_lots(stock: Stock, instance: Instance, run: Run) -> Answer:

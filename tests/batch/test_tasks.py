@@ -96,3 +96,31 @@ def test_later_fields_leave_a_version_1_instance_as_it_was():
     assert new["indices"] == refused["indices"] == [0, 1] and "extra" not in new
     batch("--prefer fewest --tolerance 0.5")
     assert (saved()["old"]["indices"], saved()["new"]["indices"]) == ([2], [0, 1])
+
+
+def test_parts_take_effect_only_where_version_1_had_no_meaning_for_them():
+    split = {"items": [5, 5, 4, 3, 3], "problem": "partition", "parts": 3}
+    write(
+        [
+            split | {"id": "old"},
+            split | {"id": "new", "format_version": 2},
+            split | {"id": "named", "problem": "multiway_partition", "equal_sizes": True},
+            split | {"id": "misplaced", "problem": "subset_sum", "format_version": 2},
+        ]
+    )
+    batch(code=1)
+    results = saved()
+    assert (results["old"]["total"], results["old"]["extra"]) == (10, {"parts": 3})
+    assert results["new"]["totals"] == results["named"]["totals"] == [8, 7, 5]
+    assert "parts goes with a partition only" in results["misplaced"]["error"]
+
+
+def test_a_default_number_of_parts_serves_the_partitions():
+    write(
+        [
+            {"id": 0, "items": [4, 4, 4]},
+            {"id": 1, "items": [4], "target": 5, "problem": "subset_sum"},
+        ]
+    )
+    batch("--parts 3")
+    assert (saved()[0]["totals"], saved()[1]["total"]) == ([4, 4, 4], 4)

@@ -6,15 +6,19 @@ from typing import Any
 
 from gpu_subsetsum.errors import InputError
 from gpu_subsetsum.files.reading import InstanceFile
+from gpu_subsetsum.files.verification.parts import verify_parts
 from gpu_subsetsum.files.verification.plain_sums import any_total
-from gpu_subsetsum.files.verification.saved import Saved, Taken, require
+from gpu_subsetsum.files.verification.saved import (
+    NOT_RECHECKED,
+    RECHECKED,
+    STATUSES,
+    Saved,
+    Taken,
+    require,
+)
 from gpu_subsetsum.model.options import MODES, PREFERENCES, WISHES
 from gpu_subsetsum.questions.best_total import PROBLEMS
-from gpu_subsetsum.solution import number_text
-
-STATUSES = ("optimal", "within_eps", "limit")
-RECHECKED = "The bound was rechecked, and holds."
-NOT_RECHECKED = "The bound was not rechecked: a plain method would take too long."
+from gpu_subsetsum.solution import MULTIWAY, number_text
 
 
 def verify(instance: InstanceFile, fields: dict[str, Any], asked: dict[str, Any]) -> list[str]:
@@ -29,10 +33,16 @@ def verify(instance: InstanceFile, fields: dict[str, Any], asked: dict[str, Any]
             "Valid: the 0 chosen items add up to 0.",
             "The table is empty, so it holds no bound to recheck.",
         ]
-    problem = saved.choice("problem", (*PROBLEMS, "matches"), PROBLEMS[0])
+    problem = saved.choice("problem", (*PROBLEMS, MULTIWAY, "matches"), PROBLEMS[0])
+    kinds = {
+        own.replace(MULTIWAY, "partition") for own in (problem, str(asked.get("problem", problem)))
+    }
+    require(len(kinds) == 1, f"it answers the problem {problem}, not {asked.get('problem')}")
+    parts = fields.get("parts", 2 if problem == "partition" else None)
+    require(asked.get("parts", parts) == parts, f"it is no split into {asked.get('parts')} parts")
     require(
-        asked.get("problem", problem) == problem,
-        f"it answers the problem {problem}, not {asked.get('problem')}",
+        not asked.get("equal_sizes") or fields.get("equal_sizes"),
+        "it was not asked for parts of equal size",
     )
     for name in {"target", *WISHES} & set(asked) if "partition" not in problem else ():
         wanted = asked[name] if name == "prefer" else Fraction(asked[name])
@@ -46,6 +56,8 @@ def verify(instance: InstanceFile, fields: dict[str, Any], asked: dict[str, Any]
         )
     if problem == "matches":
         return _matches(saved)
+    if problem == MULTIWAY:
+        return verify_parts(saved)
     return _best_total(saved, problem)
 
 
@@ -67,7 +79,7 @@ def _require_size(saved: Saved, taken: Taken) -> int:
 
 def _matches(saved: Saved) -> list[str]:
     found, target, tolerance = (
-        saved.fields["matches"],
+        saved.fields.get("matches"),
         saved.units("target"),
         saved.units("tolerance"),
     )
@@ -104,7 +116,7 @@ def _best_total(saved: Saved, problem: str) -> list[str]:
     require(
         not reusable or min(saved.values, default=1) > 0, "it reuses items, and not all are above 0"
     )
-    taken = saved.selection(fields["indices"], fields.get("counts"), reusable)
+    taken = saved.selection(fields.get("indices"), fields.get("counts"), reusable)
     total, parts = saved.total_of(taken), [taken]
     require(
         total == saved.units("total"), f"the items add up to {saved.text(total)}, not to its total"
@@ -139,9 +151,7 @@ def _tolerance(saved: Saved) -> Fraction | None:
 
 def _require_status(saved: Saved, total: int, size: int) -> None:
     mode, status = saved.choice("mode", MODES, MODES[0]), saved.choice("status", STATUSES)
-    target, bound, eps = saved.units("target"), saved.units("bound"), saved.number("eps")
-    require(0 <= eps <= 1, "its eps is not between 0 and 1")
-    eps *= 1 + Fraction(1, 10**15)  # It was saved as a float.
+    target, bound, eps = saved.units("target"), saved.units("bound"), saved.eps()
     least = sum(value * n for value, n in zip(saved.values, saved.stock, strict=True) if value < 0)
     if mode == "at_most":
         over = eps * (target - least) if saved.fields.get("overshoot") else 0

@@ -10,6 +10,10 @@ from gpu_subsetsum.files.spelling import is_number
 from gpu_subsetsum.files.structured import json_value
 from gpu_subsetsum.solution import number_text
 
+STATUSES = ("optimal", "within_eps", "limit")
+RECHECKED = "The bound was rechecked, and holds."
+NOT_RECHECKED = "The bound was not rechecked: a plain method would take too long."
+
 Taken = dict[int, int]  # Copies by position.
 
 
@@ -38,6 +42,10 @@ class Saved:
 
     def units(self, name: str, within: dict[str, Any] | None = None) -> Fraction:
         return self.number(name, within) * self.instance.amounts.denominator
+
+    def eps(self) -> Fraction:
+        require(0 <= (eps := self.number("eps")) <= 1, "its eps is not between 0 and 1")
+        return eps * (1 + Fraction(1, 10**15))  # It was saved as a float.
 
     def choice(self, name: str, choices: tuple[str, ...], usual: str | None = None) -> str:
         value = self.fields.get(name, usual)
