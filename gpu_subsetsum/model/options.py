@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 from gpu_subsetsum.errors import InfeasibleError, InputError
@@ -25,6 +25,7 @@ BACKENDS = ("auto", "cpu", "cuda")
 MODES = ("at_most", "at_least", "nearest")
 MAX_SMOOTHNESS = 12
 MAX_PARTS = 100_000
+_PLAIN_BYTES = 64 << 20
 WISHES = ("min_items", "max_items", "tolerance", "prefer")
 
 Tolerance = float | Decimal | Fraction
@@ -88,9 +89,24 @@ class Options:
         if self.prefer is not None:
             _require(self.prefer in PREFERENCES, "prefer", "fewest or most", self.prefer)
 
-    @property
+    @cached_property
     def has_eps(self) -> bool:
         return not isinstance(self.eps, _NotGiven)
+
+    @cached_property
+    def shown_eps(self) -> Tolerance:
+        return self.eps if self.has_eps else float(self.eps)
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether nothing is asked that would bar a quick search on the CPU."""
+        usual = self.mode == "at_most" and self.method == "auto" and self.backend != "cuda"
+        roomy = self.memory_limit is None or parse_size(self.memory_limit) >= _PLAIN_BYTES
+        return usual and roomy and self.time_limit != 0 and not self.has_wishes
+
+    @cached_property
+    def eps_ratio(self) -> tuple[int, int]:
+        return self.exact_eps.as_integer_ratio()
 
     @property
     def has_wishes(self) -> bool:
@@ -100,6 +116,20 @@ class Options:
     @property
     def exact_eps(self) -> Fraction:
         return _printed_value(self.eps)
+
+
+_remembered = lru_cache(maxsize=64, typed=True)(Options)
+
+
+def options_for(*first: Any, **others: Any) -> Options:
+    """Checking the options costs more than a small solve, so those of recent calls are kept."""
+    # Equal tolerances may be spelt apart, and a function must not be kept alive.
+    if others.get("tolerance") is None and "progress" not in others:
+        try:
+            return _remembered(*first, **others)
+        except TypeError:  # A value has no hash, or a name is unknown: Options says which.
+            pass
+    return Options(*first, **others)
 
 
 @lru_cache(maxsize=64, typed=True)

@@ -65,7 +65,7 @@ class OutOfReach(Exception):
 class Run:
     """The state that all stages of one call share. Nothing in it is shared between calls."""
 
-    def __init__(self, options: Options | None = None) -> None:
+    def __init__(self, options: Options | None = None, started: float | None = None) -> None:
         self.options = options or Options()
         self.counts = Counter(dict.fromkeys(COUNTERS, 0))
         self.seconds: dict[str, float] = {}
@@ -77,7 +77,7 @@ class Run:
         self.allowance = math.inf  # Counted seconds that are left to spend.
         self.horizon = ENDLESS_SECONDS
         self.fraction: float | None = None
-        self._started = self._reported = self._stage_started = time.perf_counter()
+        self._started = self._reported = self._stage_started = started or time.perf_counter()
         limit = self.options.time_limit
         self.deadline = math.inf if limit is None else self._started + float(limit)
         self._stage = "prepare"
@@ -126,7 +126,7 @@ class Run:
         outer, timed_out, granted = self.allowance, self.timed_out, min(seconds, self.allowance)
         self.allowance = granted
         try:
-            with suppress(TimeIsUp, OutOfReach):
+            with suppress(TimeIsUp, OutOfReach, LimitError):
                 yield
         finally:
             self.allowance = outer - (granted - self.allowance) if granted < math.inf else outer

@@ -18,6 +18,7 @@ Number = int | Decimal | Fraction
 NumberLike = Number | float | np.integer[Any] | np.floating[Any]
 
 MAX_EXPONENT = 4000  # 1e999999999 is short to write and takes 400 MB to expand.
+LEDGER_PLACES = 12  # With more, the amounts are floats that nobody expects to match exactly.
 EXACT = Context(prec=MAX_PREC, Emax=MAX_EMAX, Emin=MIN_EMIN)
 
 
@@ -52,6 +53,8 @@ class Amounts:
 
 def exact_number(value: object, name: str) -> Number:
     """One number, with a float read as the decimal that it prints as."""
+    if type(value) is int:
+        return value
     if getattr(value, "ndim", None) == 0 and hasattr(value, "get"):
         value = value.get()  # A CuPy scalar.
     if isinstance(value, np.ndarray) and value.ndim == 0:
@@ -106,6 +109,8 @@ def read_amounts(items: object, name: str = "items") -> Amounts:
     """Any iterable of numbers. Errors name the position, as in `items[3]`."""
     if isinstance(items, Amounts):
         return items
+    if type(items) is np.ndarray and items.ndim == 1 and items.dtype.kind == "i":
+        return Amounts(compact(items))
     if isinstance(items, str | bytes | Mapping) or not isinstance(items, Iterable):
         raise InputError(f"{name} must be a sequence of numbers, not {type(items).__name__}")
     if hasattr(items, "__cuda_array_interface__") and hasattr(items, "get"):

@@ -5,14 +5,16 @@ import numpy as np
 from gpu_subsetsum.numbers.integers import (
     Indices,
     Integers,
+    common_divisor,
     compact,
+    exact_sum,
     holding,
     magnitude,
     no_indices,
 )
 
 _FEW = 100
-_CACHED = 1 << 14
+_CACHED = 1 << 13
 _POWERS = np.array([float(10**power) for power in range(23)])
 
 
@@ -32,11 +34,33 @@ def on_common_scale(digits: Integers, places: Indices) -> tuple[Integers, int]:
 
 def float_digits(floats: np.ndarray) -> tuple[Integers, Indices]:
     """The digits and decimal places of what each finite float prints as."""
+    digits, places = _padded_digits(floats)
+    for zeros in (16, 8, 4, 2, 1):
+        shorter = digits // 10**zeros
+        padded = (shorter * 10**zeros == digits) & (places >= zeros)
+        digits, places = np.where(padded, shorter, digits), places - zeros * padded
+    return digits, places
+
+
+def exact_total(floats: np.ndarray) -> tuple[int, int]:
+    """The sum of what the floats print as: its digits, and the most places that any of them has."""
+    digits, places = _padded_digits(floats)
+    total, needed, least, most = 0, 0, int(places.min(initial=0)), int(places.max(initial=0))
+    for own in (np.flatnonzero(np.bincount(places - least)) + least).tolist():
+        group = digits[places == own]
+        total += exact_sum(group) * 10 ** (most - own)
+        divisor = str(common_divisor(group) or 10**own)
+        needed = max(needed, own - len(divisor) + len(divisor.rstrip("0")))
+    return total // 10 ** (most - needed), needed
+
+
+def _padded_digits(floats: np.ndarray) -> tuple[Integers, Indices]:
+    """The digits may end in zeros that the float does not print."""
     if floats.dtype != np.float64 or len(floats) < _FEW:
         return _printed_digits(floats)
     blocks = np.array_split(np.abs(floats), 1 + len(floats) // _CACHED)
     digits, places, sure = map(np.concatenate, zip(*map(_shortest_digits, blocks), strict=True))
-    digits[floats < 0] *= -1
+    np.negative(digits, out=digits, where=floats < 0)
     digits[~sure], places[~sure] = _printed_digits(floats[~sure])
     return digits, places
 
@@ -55,17 +79,15 @@ def _shortest_digits(sizes: np.ndarray) -> tuple[Indices, Indices, np.ndarray]:
     high, low = _exact_product(sizes, powers)
     sure &= (high > 1e16) & (high < 1e17)
     whole, reach = high.astype(np.int64), np.spacing(sizes) * powers / 2
-    digits = np.zeros(len(sizes), np.int64)
+    hundreds = whole // 100 * 100
+    above, last = (whole - hundreds) + low, np.zeros(len(sizes))
     for unit in (1, 10, 100):
-        above = whole % unit + low
-        steps = np.rint(above / unit)
-        miss = np.abs(above - steps * unit)
+        rounded = np.rint(above / unit) * unit
+        miss = np.abs(above - rounded)
         fits = miss < reach
-        sure &= (np.abs(miss - reach) > 1e-6) & ~(fits & (np.abs(miss - unit / 2) < 1e-6))
-        digits = np.where(fits, (whole // unit + steps.astype(np.int64)) * unit, digits)
-    for zeros in (16, 8, 4, 2, 1):
-        padded = digits % 10**zeros == 0
-        digits, places = np.where(padded, digits // 10**zeros, digits), places - zeros * padded
+        sure &= (np.abs(miss - reach) > 1e-6) & ~(fits & (miss > unit / 2 - 1e-6))
+        last += fits * (rounded - last)
+    digits = hundreds + last.astype(np.int64)
     return digits, places, sure
 
 

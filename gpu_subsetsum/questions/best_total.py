@@ -1,5 +1,6 @@
 """The entry points for the three problems."""
 
+import time
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from fractions import Fraction
@@ -10,9 +11,17 @@ import numpy as np
 from gpu_subsetsum.backends.choice import require_cuda
 from gpu_subsetsum.errors import InfeasibleError, ItemError
 from gpu_subsetsum.model.instance import Answer
-from gpu_subsetsum.model.options import DEFAULT_EPS, Options, Progress, Tolerance, require_flag
+from gpu_subsetsum.model.options import (
+    DEFAULT_EPS,
+    Options,
+    Progress,
+    Tolerance,
+    options_for,
+    require_flag,
+)
 from gpu_subsetsum.model.run import OutOfReach, Run
 from gpu_subsetsum.numbers.amounts import (
+    LEDGER_PLACES,
     Amounts,
     Number,
     NumberLike,
@@ -22,7 +31,9 @@ from gpu_subsetsum.numbers.amounts import (
     read_counts,
 )
 from gpu_subsetsum.numbers.integers import exact_sum
+from gpu_subsetsum.questions import short_path
 from gpu_subsetsum.questions.contract import status_of
+from gpu_subsetsum.questions.many_floats import of_floats
 from gpu_subsetsum.questions.stock import (
     Aim,
     Stock,
@@ -37,7 +48,6 @@ from gpu_subsetsum.solution import Partition, Solution, number_text
 Items = Iterable[NumberLike] | Amounts
 
 PROBLEMS = ("subset_sum", "partition", "unbounded")
-_LEDGER_PLACES = 12  # With more, the amounts are floats that nobody expects to match exactly.
 
 
 class Controls(TypedDict, total=False):
@@ -72,7 +82,7 @@ def subset_sum(
     Only selections of `min_items` to `max_items` count. A total within `tolerance` of the target is
     a hit, and `prefer` picks the "fewest" or the "most" items among hits, or else best totals.
     """
-    options = Options(
+    options = options_for(
         eps,
         mode,
         overshoot,
@@ -103,7 +113,7 @@ def unbounded_subset_sum(
     **controls: Unpack[Controls],
 ) -> Solution:
     """Like `subset_sum`, but each item, which must be above 0, may be used again and again."""
-    options = Options(
+    options = options_for(
         eps,
         mode,
         overshoot,
@@ -132,7 +142,7 @@ def partition(
 
     With `equal_sizes`, the sides' numbers of items differ by at most one.
     """
-    options = Options(eps, "at_most", False, method, backend, **controls)
+    options = options_for(eps, "at_most", False, method, backend, **controls)
     return solve_partition(items, counts, equal_sizes, options)
 
 
@@ -167,8 +177,23 @@ def solve(
     thorough: bool = False,
 ) -> Solution:
     """With `thorough`, a near miss is followed up whatever the amounts look like."""
-    run = start_run(options)
+    started = time.perf_counter()
+    if not options.is_plain or counts is not None or problem == "unbounded":
+        return _in_full(problem, items, target, counts, start_run(options), thorough)
+    if quick := short_path.of_listed(problem, items, target, options, started):
+        return quick
+    if quick := of_floats(problem, items, target, options, started):
+        return quick
     amounts = read_amounts(items)
+    number = None if problem == "partition" else exact_number(target, "target")
+    quick = short_path.of_amounts(problem, amounts, number, options, started)
+    return quick or _in_full(problem, amounts, target, None, Run(options, started), thorough)
+
+
+def _in_full(
+    problem: str, items: object, target: object, counts: object, run: Run, thorough: bool
+) -> Solution:
+    options, amounts = run.options, read_amounts(items)
     available = None if counts is None else read_counts(counts, len(amounts))
     stock = Stock(amounts.values, available, problem == "unbounded")
     if problem == "partition":
@@ -185,7 +210,7 @@ def solve(
         answer, count_bound = answer_wishes(stock, units, margin, run)
     else:
         answer = _best(stock, units, run)
-    if not options.has_eps and (thorough or 0 < (amounts.places or 0) <= _LEDGER_PLACES):
+    if not options.has_eps and (thorough or 0 < (amounts.places or 0) <= LEDGER_PLACES):
         answer = _followed_up(stock, units, margin, answer, run)
     if not (len(answer.indices) or stock.all_positive or options.has_wishes or units):
         from gpu_subsetsum.questions.wishes import cancelling
@@ -203,7 +228,7 @@ def solve(
         problem=problem,
         mode=options.mode,
         target=asked,
-        eps=options.eps if options.has_eps else float(options.eps),
+        eps=options.shown_eps,
         overshoot=bool(options.overshoot),
         indices=answer.indices,
         counts=taken,

@@ -1,10 +1,14 @@
 """The last check, which every answer passes before it is returned."""
 
+import operator
 from fractions import Fraction
+
+import numpy as np
 
 from gpu_subsetsum.errors import ContractError
 from gpu_subsetsum.model.instance import Answer, total_of
 from gpu_subsetsum.model.run import Run
+from gpu_subsetsum.numbers.integers import Indices
 from gpu_subsetsum.questions.stock import Stock
 
 
@@ -53,3 +57,25 @@ def status_of(
     if not run.timed_out:
         raise ContractError("the total is not within eps of the bound")
     return "limit"
+
+
+def plain_status(
+    indices: list[int] | Indices, total: int, bound: int, target: int, eps: tuple[int, int]
+) -> str:
+    """The same check for positive items, each taken once, at most the target.
+
+    The caller has recomputed the total from its own numbers. `eps` is a ratio.
+    """
+    if isinstance(indices, list):
+        is_ascending = all(map(operator.lt, [-1, *indices], indices))
+    else:
+        is_ascending = not np.count_nonzero(indices[1:] <= indices[:-1]) and not (
+            len(indices) and indices[0] < 0
+        )
+    if not is_ascending:
+        raise ContractError("an item is used more often than allowed")
+    if not total <= bound <= target:
+        raise ContractError("the total or its bound is on the wrong side")
+    if (bound - total) * eps[1] > eps[0] * bound:
+        raise ContractError("the total is not within eps of the bound")
+    return "optimal" if total == bound else "within_eps"

@@ -12,19 +12,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_subsetsum.methods.shared.lots import split_counts
+from gpu_subsetsum.methods.shared.lots import require_few_lots, split_counts
 from gpu_subsetsum.model.instance import Answer, Instance, Sense
 from gpu_subsetsum.model.run import Run
 from gpu_subsetsum.numbers.integers import (
+    WORD_LIMIT,
     Indices,
     Integers,
     compact,
     complement,
     exact_dot,
+    exact_product,
     exact_sum,
     holding,
+    magnitude,
+    prefix_sums,
 )
 from gpu_subsetsum.planning.reduction import solve_instance
+
+_MOST_EXACT_BITS = 1 << 27
 
 
 class Aim(NamedTuple):
@@ -135,15 +141,36 @@ def _solve_in_lots(stock: Stock, instance: Instance, run: Run) -> Answer:
     usable = np.where(sizes > 0, stock.available, 0)
     if stock.counts is not None:
         usable = np.minimum(usable, max(target, 0) // holding(np.maximum(sizes, 1), target) + 1)
-    lots = split_counts(sizes, compact(usable))
-    answer = solve_instance(replace(instance, values=lots.values), run)
+    fixed, usable = _near_a_greedy_fill(sizes, compact(usable), target)
+    head = exact_dot(sizes, fixed)
+    if not instance.slack or target // instance.slack >= WORD_LIMIT:  # No narrowing will apply.
+        require_few_lots(sizes, usable, _MOST_EXACT_BITS, " for so fine a tolerance; raise eps")
+    lots = split_counts(sizes, usable)
+    answer = solve_instance(replace(instance, values=lots.values, target=target - head), run)
     used, copies = lots.items_of(answer.indices)
-    taken = np.zeros_like(stock.available)
-    taken[used] = copies
+    taken = fixed.astype(stock.available.dtype)
+    taken[used] += copies.astype(taken.dtype)
     taken = np.where(stock.values < 0, stock.available - taken, taken)
     indices = np.flatnonzero(taken)
-    total, bound = answer.total + stock.least, answer.bound + stock.least
+    total, bound = answer.total + head + stock.least, answer.bound + head + stock.least
     return Answer(indices, taken[indices], total, bound, answer.method)
+
+
+def _near_a_greedy_fill(
+    sizes: Integers, counts: Integers, target: int
+) -> tuple[Integers, Integers]:
+    """The copies that some best selection is sure to take, and how many more it may.
+
+    A best selection differs from a greedy one in under twice as many items as the largest is large:
+    with more, some of the swaps between them would cancel (Eisenbrand and Weismantel).
+    """
+    reach = 2 * magnitude(sizes)
+    if magnitude(counts) <= 2 * reach:
+        return np.zeros(len(sizes), np.int64), counts
+    rooms = target - holding(prefix_sums(exact_product(sizes, counts))[:-1], abs(target))
+    greedy = np.minimum(np.maximum(rooms, 0) // np.maximum(sizes, 1), counts)
+    fixed = np.maximum(greedy - reach, 0)
+    return compact(fixed), compact(np.minimum(greedy + reach, counts) - fixed)
 
 
 def _least_optimum(values: Integers, target: int, sense: Sense, unbounded: bool) -> int:

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from gpu_subsetsum import subset_sum
 from gpu_subsetsum.numbers.amounts import read_amounts
-from gpu_subsetsum.numbers.decimals import float_digits
+from gpu_subsetsum.numbers.decimals import exact_total, float_digits
 
 FLOATS = st.floats(allow_nan=False, allow_infinity=False)
 
@@ -43,3 +43,14 @@ def test_many_arbitrary_floats():
         map(Fraction, map(repr, floats[solution.indices].tolist()))
     )
     assert 5e6 * (1 - 1e-6) <= solution.total <= 5e6
+
+
+@given(
+    st.lists(FLOATS | FLOATS.map(lambda x: round(x % 1e6, 2)), max_size=9),
+    st.sampled_from([1, 120]),
+)
+def test_the_exact_total_has_the_places_of_its_longest_float(floats, repeats):
+    digits, places = exact_total(np.array(floats * repeats))
+    assert Fraction(digits, 10**places) == repeats * sum(Fraction(repr(x)) for x in floats)
+    needed = [-Decimal(repr(x)).normalize().as_tuple().exponent for x in floats]
+    assert places == max([0, *needed])

@@ -9,11 +9,13 @@ from hypothesis import strategies as st
 
 from gpu_subsetsum import (
     InfeasibleError,
+    LimitError,
     partition,
     subset_sum,
     unbounded_subset_sum,
 )
 from gpu_subsetsum.methods.smooth import backtracking
+from gpu_subsetsum.model.options import Options
 from gpu_subsetsum.planning import entrants, planner
 from tests.reference import (
     TOLERANCES,
@@ -37,6 +39,7 @@ def method(request, monkeypatch):
         return "smooth"
     if request.param != "race":
         return request.param
+    monkeypatch.setattr(Options, "is_plain", property(lambda _: False))
     monkeypatch.setattr(entrants, "exact_methods", lambda *_: [])
     monkeypatch.setattr(planner, "_POLISH_SECONDS", 0)
     return "auto"
@@ -185,3 +188,22 @@ def test_the_same_input_gives_the_same_answer(method):
     items = np.random.default_rng(3).integers(1, 2**40, 200)
     first, second = (subset_sum(items, 2**43, eps=1e-5, method=method) for _ in range(2))
     assert first.indices.tolist() == second.indices.tolist()
+
+
+@given(data=st.data(), items=st.lists(st.integers(-9, 12), min_size=1, max_size=3), mode=MODES)
+def test_counts_far_above_the_items_stay_exact(data, items, mode):
+    counts = [data.draw(st.integers(0, 120)) for _ in items]
+    expanded = [item for item, count in zip(items, counts, strict=True) for _ in range(count)]
+    sums = all_sums(expanded)
+    target = data.draw(st.integers(min(sums), max(sums)))
+    solution = subset_sum(items, target, counts=counts, eps=0, mode=mode)
+    assert_contract(solution, items, target, sums, 0, mode)
+    assert (solution.counts <= np.array(counts)[solution.indices]).all()
+
+
+def test_counts_of_thousands_of_digits_are_solved_or_refused():
+    counts, target = [10**3999] * 3, 7 * 10**3999 + 1
+    assert subset_sum([6, 10, 15], target, counts=counts, eps=0).total == target
+    wide = [3**4000 + k for k in (1, 8, 64)]
+    with pytest.raises(LimitError, match="raise eps"):
+        subset_sum(wide, 3**4000 * target, counts=counts, eps=0)

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gpu_subsetsum.errors import LimitError
+from gpu_subsetsum.model.machine import format_size
 from gpu_subsetsum.numbers.integers import (
     Indices,
     Integers,
@@ -11,6 +13,8 @@ from gpu_subsetsum.numbers.integers import (
     exact_product,
     no_indices,
 )
+
+_MOST_BITS = 1 << 32
 
 
 @dataclass(frozen=True)
@@ -29,8 +33,23 @@ class Lots:
         return indices, counts
 
 
+def require_few_lots(values: Integers, counts: Integers, most_bits: int, advice: str = "") -> None:
+    """A count of b bits makes b lots, each up to b bits wider than its item."""
+    if counts.dtype == object:
+        widths = [
+            (int(count).bit_length(), int(value).bit_length())
+            for count, value in zip(counts, values, strict=True)
+        ]
+        if (bits := sum(lots * (lots // 2 + own) for lots, own in widths)) > most_bits:
+            raise LimitError(
+                f"the counts split into {format_size(bits / 8)} of numbers, past the limit of "
+                f"{format_size(most_bits / 8)}{advice}"
+            )
+
+
 def split_counts(values: Integers, counts: Integers) -> Lots:
     """Lots of 1, 2, 4, ... copies and a remainder, whose subsets give every count."""
+    require_few_lots(values, counts, _MOST_BITS)
     sources, copies = [no_indices()], [counts[:0]]
     source = np.flatnonzero(counts > 0)
     left, size = counts[source], 1

@@ -94,7 +94,7 @@ def solve_multiway(
     once = np.ones(max(len(own) for own, _ in ordered), np.int64)
     once.flags.writeable = False
     return MultiwayPartition(
-        eps=options.eps if options.has_eps else float(options.eps),
+        eps=options.shown_eps,
         equal_sizes=bool(equal_sizes),
         groups=[own for own, _ in ordered],
         counts=[once[: len(own)] if copies is None else copies for own, copies in ordered],
