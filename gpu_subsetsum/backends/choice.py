@@ -16,6 +16,7 @@ _INSTALL = (
     'In the project\'s folder, run pip install ".[cuda13]", or ".[cuda12]" if the driver is for '
     "CUDA 12 or the card's compute capability is below 7.5, as a V100's or P100's is"
 )
+_NO_DEVICE = "-1"
 _probing = threading.Lock()
 
 
@@ -31,6 +32,8 @@ def _probe() -> str | None:
     missing = [name for module, name in needed.items() if not importlib.util.find_spec(module)]
     if missing:
         return f"{' and '.join(missing)} not installed. {_INSTALL}"
+    if os.environ.get("CUDA_VISIBLE_DEVICES") in ("", _NO_DEVICE):
+        return "no CUDA device is visible, as CUDA_VISIBLE_DEVICES hides them all"
     try:
         import cupy
 
@@ -52,20 +55,22 @@ def _probe() -> str | None:
     return None
 
 
-def visible_devices() -> list[str]:
-    """What CUDA_VISIBLE_DEVICES must say to pin a process to each device. Starts none of them."""
+def device_count() -> int:
+    """Loads CuPy, but starts no device."""
     try:
         import cupy
 
-        count = cupy.cuda.runtime.getDeviceCount()
+        return int(cupy.cuda.runtime.getDeviceCount())
     except Exception:  # No CuPy, or no driver.
-        return []
-    names = os.environ.get("CUDA_VISIBLE_DEVICES")
-    return (
-        [name.strip() for name in names.split(",")][:count]
-        if names
-        else list(map(str, range(count)))
-    )
+        return 0
+
+
+def device_name(position: int) -> str:
+    """What CUDA_VISIBLE_DEVICES must say to show a process that device alone, if there is one."""
+    if (listed := os.environ.get("CUDA_VISIBLE_DEVICES")) is None:
+        return str(position)
+    names = [name.strip() for name in listed.split(",")]
+    return (names[position] if position < len(names) else "") or _NO_DEVICE
 
 
 def require_cuda() -> None:

@@ -13,7 +13,7 @@ from gpu_subsetsum.batch.tasks import Task
 from gpu_subsetsum.batch.worker import CHUNK_SECONDS
 from gpu_subsetsum.errors import InputError
 
-_MAX_CHUNK_TASKS = 256
+_MAX_CHUNK_TASKS = 2048
 _MAX_CHUNK_BYTES = 1 << 20
 _RESIZE_SECONDS = 2.0  # A cluster may grow or shrink.
 
@@ -21,6 +21,7 @@ _RESIZE_SECONDS = 2.0  # A cluster may grow or shrink.
 class _Chunk(NamedTuple):
     tasks: list[Task]
     deaths: int = 0
+    needs_gpu: bool = False
 
 
 class Dispatcher:
@@ -28,6 +29,7 @@ class Dispatcher:
         self._tasks, self._pool = tasks, pool
         self._waiting: deque[Task] = deque()
         self._suspects: deque[_Chunk] = deque()  # One task each.
+        self._for_gpu: deque[Task] = deque()  # Passed on by workers that have none.
         self._running: dict[Future, _Chunk] = {}
         self._finished: queue.SimpleQueue[Future] = queue.SimpleQueue()
         self._chunk_tasks = 1
@@ -41,12 +43,12 @@ class Dispatcher:
                 if fault := chunk.tasks[0].fault:
                     yield [error_result(chunk.tasks[0], InputError(fault))]
                     continue
-                future = self._pool.submit(chunk.tasks)
+                future = self._pool.submit(chunk.tasks, chunk.needs_gpu)
                 self._running[future] = chunk
                 future.add_done_callback(self._finished.put)
-            if not self._running:
-                return
             self._read_ahead()
+            if not (self._running or self._waiting or self._suspects or self._for_gpu):
+                return
             try:
                 future = self._finished.get(timeout=0.5)
             except queue.Empty:
@@ -61,7 +63,9 @@ class Dispatcher:
 
     def _read_ahead(self) -> None:
         """Have the next chunk ready while the workers are busy."""
-        size = sum(task.size for task in self._waiting)
+        if len(self._waiting) >= self._chunk_tasks or len(self._for_gpu) >= _MAX_CHUNK_TASKS:
+            return
+        size = sum(task.size for task in itertools.chain(self._waiting, self._for_gpu))
         while len(self._waiting) < self._chunk_tasks and size < _MAX_CHUNK_BYTES:
             if (task := next(self._tasks, None)) is None:
                 return
@@ -71,7 +75,10 @@ class Dispatcher:
     def _next_chunk(self) -> _Chunk:
         """A task that is already known to be bad makes a chunk of its own."""
         if self._suspects:
-            return self._suspects.popleft()
+            can_run = not self._suspects[0].needs_gpu or self._pool.has_idle_gpu()
+            return self._suspects.popleft() if can_run else _Chunk([])
+        if self._for_gpu and self._pool.has_idle_gpu():
+            return _Chunk([self._for_gpu.popleft()], needs_gpu=True)
         self._read_ahead()
         tasks = [self._waiting.popleft()] if self._waiting else []
         while self._waiting and len(tasks) < self._chunk_tasks:
@@ -86,7 +93,9 @@ class Dispatcher:
         except WorkerDied:
             deaths = chunk.deaths + (len(chunk.tasks) == 1)
             if deaths < self._pool.tries:
-                self._suspects.extend(_Chunk([task], deaths) for task in chunk.tasks)
+                self._suspects.extend(
+                    _Chunk([task], deaths, chunk.needs_gpu) for task in chunk.tasks
+                )
                 return []
             cause = "its worker died on every try, perhaps for lack of memory"
             return [error_result(chunk.tasks[0], WorkerDied(cause))]
@@ -94,4 +103,5 @@ class Dispatcher:
         fitting = int(CHUNK_SECONDS / 2 * len(results) / max(seconds, 1e-6))
         fitting = fitting if len(results) == len(chunk.tasks) else 1
         self._chunk_tasks = max(1, min(fitting, 4 * self._chunk_tasks, _MAX_CHUNK_TASKS))
-        return results
+        self._for_gpu.extend(t for t, own in zip(chunk.tasks, results, strict=False) if not own)
+        return [result for result in results if result]

@@ -5,7 +5,11 @@ import random
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from gpu_subsetsum.errors import InputError
+from gpu_subsetsum.errors import InputError, LimitError
+from gpu_subsetsum.model.machine import default_memory_limit, format_size
+
+MAX_ITEMS = 10**8
+_SURELY_FREE = 1 << 26
 
 
 @dataclass(frozen=True)
@@ -191,5 +195,12 @@ def generate(
 ) -> Generated:
     if n < 2 or not 0 <= eps < 1 or (picks is not None and not 1 <= picks <= n):
         raise InputError("a generator needs n >= 2, 0 <= eps < 1 and 1 <= picks <= n")
+    if n > MAX_ITEMS or n * bits > MAX_ITEMS * 64:
+        raise InputError(
+            f"n is past a generator's limit of {MAX_ITEMS:,} items of 64 bits, or fewer wider ones"
+        )
+    # Each item is a Python integer in a few lists, and then text.
+    if (needed := n * (96 + bits)) > _SURELY_FREE and needed > default_memory_limit():
+        raise LimitError(f"{n:,} items need about {format_size(needed)}, more than is free")
     picks = picks or min(_PICKS.get(family, 30) or n, n // 2)
     return FAMILIES[family](Recipe(n, eps, bits, picks, random.Random(f"{family} {seed}")))

@@ -33,7 +33,7 @@ class Journal:
         data = memoryview("".join(f"{result.line}\n" for result in results).encode())
         while data:
             data = data[self._stream.write(data) :]
-        for result in results:
+        for result in results if self._ledger.has_saved else ():
             self._ledger.outdate(result.id)
         if time.monotonic() - self._synced > _SYNC_SECONDS:
             os.fsync(self._stream.fileno())
@@ -43,6 +43,8 @@ class Journal:
         """Leave each id with exactly one line."""
         os.fsync(self._stream.fileno())
         self._stream.close()
+        if not self._ledger.has_saved:
+            return
         self._ledger.outdate_orphaned_errors()
         outdated = self._ledger.outdated_lines()
         if (skipped := next(outdated, None)) is None:

@@ -1,6 +1,7 @@
 """The batch format: one JSON object on a line for each instance."""
 
 import json
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -49,13 +50,26 @@ def error_result(task: Task, error: BaseException, carried: dict[str, Any] | Non
     return Result(task.id, "error", _line(task, fields, carried or {}), message)
 
 
+def line_template(solution: Solution, varying: Sequence[str]) -> str:
+    """Its line, with %s for the fingerprint, the id, the fields that vary, and any further ones."""
+    fields = solution.to_dict() | dict.fromkeys(varying, "%s")
+    line = _line(Task("%s", "", fingerprint="%s"), fields, {})
+    return LINE_START + line[len(LINE_START) : -1].replace('"%s"', "%s") + "%s}"
+
+
+def spelt(value: object) -> str:
+    """As JSON. simplejson writes a Decimal as the number that it was read from."""
+    if type(value) is str:
+        return json.encoder.encode_basestring_ascii(value)
+    if type(value) is int:
+        return str(value)
+    return simplejson.dumps(value, default=_plain, ignore_nan=True)
+
+
 def _line(task: Task, fields: dict[str, Any], carried: dict[str, Any]) -> str:
     head = {"format_version": BATCH_FORMAT_VERSION, "fingerprint": task.fingerprint, "id": task.id}
     line = json.dumps(head | fields | head)
-    if not carried:
-        return line
-    # simplejson writes a Decimal as the number that it was read from.
-    return f"{line[:-1]}, {simplejson.dumps(carried, default=_plain, ignore_nan=True)[1:]}"
+    return f"{line[:-1]}, {spelt(carried)[1:]}" if carried else line
 
 
 def _plain(value: object) -> object:

@@ -5,15 +5,16 @@ import sqlite3
 from collections import Counter
 from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import ExitStack, closing
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from gpu_subsetsum.batch.cluster import DaskPool
 from gpu_subsetsum.batch.dispatch import Dispatcher
 from gpu_subsetsum.batch.journal import companions, open_journal
 from gpu_subsetsum.batch.ledger import Ledger
-from gpu_subsetsum.batch.pools import DaskPool, LocalPool
+from gpu_subsetsum.batch.pools import LocalPool
 from gpu_subsetsum.batch.results import Result
 from gpu_subsetsum.batch.tasks import Task, failed, open_source
 from gpu_subsetsum.errors import InputError, LimitError
@@ -109,8 +110,8 @@ class Batch:
                 name = task.place
                 while ledger.claim(name, task.place):
                     name += "'"
-                task = failed(replace(task, id=name), fault)
-            if status := ledger.saved_status(task.id, task.fingerprint):
+                task = failed(task._replace(id=name), fault)
+            if ledger.has_saved and (status := ledger.saved_status(task.id, task.fingerprint)):
                 self.tally.resumed += 1
                 self.tally.count(status)
             else:

@@ -1,36 +1,40 @@
 """Stream a batch's input as tasks, each with an id and a fingerprint of all that it asks."""
 
 import hashlib
+import itertools
 import pickle
+import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
+
+import simplejson
 
 from gpu_subsetsum.errors import InputError
 from gpu_subsetsum.files import decoding
 from gpu_subsetsum.files.reading import quoted
-from gpu_subsetsum.files.structured import parse_json
+from gpu_subsetsum.files.structured import parse_json, reparse_json
 
 Id = str | int
+_Defaults = list[tuple[str, str]]  # As the fingerprint spells them.
+_Lines = Iterator[tuple[int, str | None]]
 MAX_LINE_BYTES = 1 << 30
+# A first line such as [1, 2] is one bad instance among JSON Lines.
+_ARRAY_START = re.compile(r"\s*\[\s*(?:\{|\]?$)")
 
 
-@dataclass(frozen=True)
-class Task:
-    """One instance. Its fields travel pickled, and its file's bytes with them."""
+class Task(NamedTuple):
+    """One instance. Its fields travel as their checked JSON or pickled, with its file's bytes."""
 
     id: Id
     place: str
-    fields: bytes = b""
+    fields: str | bytes = b""
     file: bytes | None = None
     fault: str | None = None  # Why it cannot be solved, if that is known already.
     fingerprint: str = ""
-
-    @property
-    def size(self) -> int:
-        return len(self.fields) + len(self.file or b"")
+    size: int = 0
 
 
 @dataclass(frozen=True)
@@ -39,8 +43,11 @@ class Source:
     count: Callable[[], int | None] = lambda: None  # For the progress bar, if it is cheap to know.
 
 
-def open_source(given: object, defaults: Mapping[str, Any], skipped: Iterable[Path] = ()) -> Source:
-    """From a JSON Lines file, "-", a folder of instance files, or an iterable of mappings."""
+def open_source(
+    given: object, given_defaults: Mapping[str, Any], skipped: Iterable[Path] = ()
+) -> Source:
+    """From JSON Lines or a JSON array, "-", a folder of instance files, or an iterable."""
+    defaults = sorted((name, str(value)) for name, value in given_defaults.items())
     if not isinstance(given, str | Path):
         if isinstance(given, Mapping) or not isinstance(given, Iterable):
             raise InputError("instances must be an iterable of mappings, or a path")
@@ -69,22 +76,50 @@ def _lines_in(path: Path) -> int | None:
     if not path.is_file() or path.suffix == ".gz" or path.stat().st_size > 1 << 30:
         return None
     with path.open("rb") as stream:
-        return sum(1 for line in stream if line.strip())
+        is_array = stream.peek(256).lstrip().startswith(b"[")
+        return None if is_array else sum(1 for line in stream if line.strip())
 
 
-def _from_lines(stream: BinaryIO, folder: Path, defaults: Mapping[str, Any]) -> Iterator[Task]:
-    for number, line in enumerate(_text_lines(stream), 1):
-        if line is not None and not line.strip():
-            continue
+def _from_lines(stream: BinaryIO, folder: Path, defaults: _Defaults) -> Iterator[Task]:
+    lines: _Lines = (
+        (number, line) for number, line in enumerate(_text_lines(stream), 1) if line != ""
+    )
+    first = list(itertools.islice(lines, 1))
+    lines = itertools.chain(first, lines)
+    if first and _ARRAY_START.match(first[0][1] or ""):
+        yield from _from_array(lines, folder, defaults)
+    for number, line in lines:
         place = f"line {number}"
         try:
-            if line is None:
-                raise InputError(f"it is longer than the limit of {MAX_LINE_BYTES >> 20} MiB")
-            if not line.isascii() and any("\udc80" <= letter <= "\udcff" for letter in line):
-                raise InputError("it is not valid UTF-8")
-            yield _task(parse_json(line), place, folder, defaults, line)
+            yield _task(_parsed(line), place, folder, defaults, line)
         except InputError as error:
             yield failed(Task(place, place), str(error))
+
+
+def _from_array(lines: _Lines, folder: Path, defaults: _Defaults) -> Iterator[Task]:
+    """An array is one document, so it is read whole, and a fault in it stops the batch."""
+    parts: list[str] = []
+    size = 0
+    for number, line in lines:
+        if line is None or (size := size + len(line)) > MAX_LINE_BYTES:
+            raise InputError(f"a JSON array may have {MAX_LINE_BYTES >> 20} MiB; use JSON Lines")
+        parts += [""] * (number - 1 - len(parts)) + [line]
+    try:
+        entries = _parsed("\n".join(parts))
+    except InputError as error:
+        raise InputError(f"the input starts as a JSON array, but {error}") from None
+    for at, entry in enumerate(entries, 1):
+        yield _task(
+            entry, f"instance {at}", folder, defaults, simplejson.dumps(entry, allow_nan=True)
+        )
+
+
+def _parsed(text: str | None) -> Any:
+    if text is None:
+        raise InputError(f"it is longer than the limit of {MAX_LINE_BYTES >> 20} MiB")
+    if not text.isascii() and any("\udc80" <= letter <= "\udcff" for letter in text):
+        raise InputError("it is not valid UTF-8")
+    return parse_json(text)
 
 
 def _text_lines(stream: Any) -> Iterator[str | None]:
@@ -109,29 +144,44 @@ def _text_lines(stream: Any) -> Iterator[str | None]:
 
 
 def _task(
-    entry: object, place: str, folder: Path, defaults: Mapping[str, Any], text: str | None = None
+    entry: object, place: str, folder: Path, defaults: _Defaults, text: str | None = None
 ) -> Task:
-    task = Task(place, place)
-    if not isinstance(entry, Mapping):
-        return failed(task, f"an instance must be an object with items, not {quoted(entry)}")
-    fields = dict(entry)
-    name = fields.pop("id", None)
-    if name is not None and (isinstance(name, bool) or not isinstance(name, str | int)):
-        return failed(task, f"the id must be a string or a whole number, not {quoted(name)}")
-    task = replace(task, id=place if name is None else name)
+    """`text` is the JSON that the entry was read from, if it was."""
+    if type(entry) is not dict and not isinstance(entry, Mapping):
+        return failed(
+            Task(place, place), f"an instance must be an object with items, not {quoted(entry)}"
+        )
+    if (name := entry.get("id")) is None:
+        name = place
+    elif type(name) is not str and (isinstance(name, bool) or not isinstance(name, str | int)):
+        fault = f"the id must be a string or a whole number, not {quoted(name)}"
+        return failed(Task(place, place), fault)
     try:
-        if isinstance(fields.get("items"), Iterator):
-            fields["items"] = list(fields["items"])
-        packed = pickle.dumps(fields)
+        content = text.encode(errors="replace") if text else _pickled(entry)
         file = None
-        if isinstance(fields.get("file"), str | Path):
-            file = decoding.read_bytes(folder / fields["file"])
+        if "file" in entry and isinstance(entry["file"], str | Path):
+            file = decoding.read_bytes(folder / entry["file"])
     except (InputError, pickle.PicklingError, TypeError, AttributeError) as error:
-        return failed(task, str(error))
-    inherited = sorted((key, str(value)) for key, value in defaults.items() if key not in fields)
-    content = packed if text is None else text.encode(errors="replace")
-    fingerprint = _digest(content, file or b"", repr(inherited).encode())
-    return Task(task.id, place, packed, file, None, fingerprint)
+        return failed(Task(name, place), str(error))
+    inherited = repr([d for d in defaults if d[0] not in entry]).encode() if defaults else b"[]"
+    fingerprint = _digest(content, file or b"", inherited)
+    size = len(content) + len(file or b"")
+    return Task(name, place, text or content, file, None, fingerprint, size)
+
+
+def _pickled(entry: Mapping[str, Any]) -> bytes:
+    fields = {name: value for name, value in entry.items() if name != "id"}
+    if isinstance(fields.get("items"), Iterator):
+        fields["items"] = list(fields["items"])
+    return pickle.dumps(fields)
+
+
+def fields_of(task: Task) -> dict[str, Any]:
+    """All but the id. Both forms come from this batch's own controller."""
+    sent = task.fields
+    fields: dict[str, Any] = reparse_json(sent) if isinstance(sent, str) else pickle.loads(sent)
+    fields.pop("id", None)
+    return fields
 
 
 def failed(task: Task, fault: str) -> Task:
@@ -140,8 +190,7 @@ def failed(task: Task, fault: str) -> Task:
 
 
 def _digest(*parts: bytes) -> str:
-    digest = hashlib.sha256()
+    framed = b""
     for part in parts:
-        digest.update(len(part).to_bytes(8))
-        digest.update(part)
-    return digest.hexdigest()[:32]
+        framed += len(part).to_bytes(8) + part
+    return hashlib.sha256(framed).hexdigest()[:32]

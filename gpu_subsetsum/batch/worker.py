@@ -1,5 +1,6 @@
 """What runs in a worker: solve a chunk of tasks into result lines."""
 
+import gc
 import os
 import pickle
 import signal
@@ -10,9 +11,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from gpu_subsetsum.batch.plain import solve_plain
 from gpu_subsetsum.batch.results import Result, error_result, solved_result
-from gpu_subsetsum.batch.tasks import Task
-from gpu_subsetsum.errors import InputError
+from gpu_subsetsum.batch.tasks import Task, fields_of
+from gpu_subsetsum.errors import BackendError, InputError
 from gpu_subsetsum.files.fields import (
     SPLIT_FIELDS,
     merged,
@@ -40,17 +42,33 @@ class Share:
 
     threads: int
     memory: int
+    may_pass_on: bool = False  # Whether another worker may have the GPU that this one lacks.
 
 
 class Done(NamedTuple):
-    """The results of a chunk's first tasks."""
+    """The results of a chunk's first tasks. None stands for a task that needs a GPU."""
 
-    results: list[Result]
+    results: list[Result | None]
     seconds: float
 
 
 class _Overdue(BaseException):
     """Ends a chunk. It passes the handler that turns an instance's errors into results."""
+
+
+def pack(tasks: Sequence[Task]) -> bytes:
+    """Plain tuples pickle several times faster than named ones."""
+    return pickle.dumps(list(map(tuple, tasks)))
+
+
+def unpack(answer: bytes) -> Done:
+    results, seconds = pickle.loads(answer)
+    return Done([result and Result._make(result) for result in results], seconds)
+
+
+def solve_packed(chunk: bytes, defaults: Mapping[str, Any], share: Share) -> bytes:
+    results, seconds = solve_chunk(list(map(Task._make, pickle.loads(chunk))), defaults, share)
+    return pickle.dumps(([result and tuple(result) for result in results], seconds))
 
 
 def solve_chunk(tasks: Sequence[Task], defaults: Mapping[str, Any], share: Share) -> Done:
@@ -61,17 +79,32 @@ def solve_chunk(tasks: Sequence[Task], defaults: Mapping[str, Any], share: Share
         if time.perf_counter() - started > CHUNK_SECONDS and len(tasks) > 1 and not finishing:
             raise _Overdue
 
+    instances = [(task, _fields_if_sound(task)) for task in tasks]
+    limited = {"memory_limit": share.memory}
+    plain = dict(solve_plain(instances, lambda own: _over_defaults(own, defaults) | limited))
+    watched = {**defaults, "progress": give_up_if_overdue}
     with suppress(_Overdue):
-        for task in tasks:
-            give_up_if_overdue()
-            results.append(solve_task(task, {**defaults, "progress": give_up_if_overdue}, share))
+        for at, (task, fields) in enumerate(instances):
+            if not (result := plain.get(at)):
+                give_up_if_overdue()
+                result = _solve_task(task, fields, watched, share)
+            results.append(result)
     return Done(results, time.perf_counter() - started)
 
 
-def solve_task(task: Task, defaults: Mapping[str, Any], share: Share) -> Result:
+def _fields_if_sound(task: Task) -> dict[str, Any] | None:
+    try:
+        return fields_of(task)
+    except Exception:  # It is tried again, and reported, as a part of the task.
+        return None
+
+
+def _solve_task(
+    task: Task, given: dict[str, Any] | None, defaults: Mapping[str, Any], share: Share
+) -> Result | None:
     carried: dict[str, Any] = {}
     try:
-        own = split_fields(pickle.loads(task.fields))  # Pickled by this batch's own controller.
+        own = split_fields(given or fields_of(task))
         carried = _carried(own.known, own.foreign)
         instance = _instance(task, own.known, defaults, share)
         filed = split_fields(instance.fields if "file" in own.known else {})
@@ -86,7 +119,8 @@ def solve_task(task: Task, defaults: Mapping[str, Any], share: Share) -> Result:
         notes = {"notes": instance.notes} if instance.notes else {}
         return solved_result(task, solve_request(instance, fields), carried | notes)
     except Exception as error:  # Whatever goes wrong with one instance, it fails alone.
-        return error_result(task, error, carried)
+        is_passed_on = share.may_pass_on and isinstance(error, BackendError)
+        return None if is_passed_on else error_result(task, error, carried)
 
 
 def _over_defaults(own: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
@@ -129,6 +163,12 @@ def _instance(
     return instance
 
 
+def collect_rarely() -> None:
+    """For a process of our own. A chunk is thousands of live objects, none of them in a cycle."""
+    gc.freeze()
+    gc.set_threshold(50_000)
+
+
 def serve(controller: int) -> None:
     """Leave Ctrl-C to the controller, and do not outlive it."""
     import psutil
@@ -138,6 +178,7 @@ def serve(controller: int) -> None:
             time.sleep(0.1)
         os._exit(1)
 
+    collect_rarely()
     parent = controller if os.name == "posix" else os.getppid()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()

@@ -1,7 +1,9 @@
 """The command group, and how errors become messages and exit codes."""
 
+import os
 import sys
 import warnings
+from contextlib import suppress
 from typing import Any
 
 import click
@@ -9,10 +11,27 @@ import click
 from gpu_subsetsum.cli import batches, inspection, matching, solving, summing
 from gpu_subsetsum.cli.terminal import Exit, say, with_flags
 from gpu_subsetsum.errors import ContractError, LimitError, SubsetSumError
+from gpu_subsetsum.files.sheets import is_full_disk, writing_error
 from gpu_subsetsum.version import __version__
 
 
 class _Commands(click.Group):
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        """A full disk may show at any write to standard output, --help's too, or at its flush."""
+        try:
+            try:
+                return super().main(*arguments, **options)
+            finally:
+                with suppress(BrokenPipeError, AttributeError):  # It may be closed, or None.
+                    sys.stdout.flush()
+        except OSError as error:
+            if not is_full_disk(error):
+                raise
+            with suppress(OSError):
+                say(f"Error: {writing_error(error.filename or 'the output', error)}")
+            _discard_unwritten()
+            sys.exit(Exit.LIMIT)
+
     def invoke(self, ctx: click.Context) -> Any:
         if hasattr(sys.stdout, "reconfigure"):  # A label may not fit the terminal's encoding.
             sys.stdout.reconfigure(errors="backslashreplace")
@@ -32,6 +51,13 @@ class _Commands(click.Group):
             message, code = str(error), Exit.BAD_INPUT
         say(f"Error: {with_flags(message)}")
         raise click.exceptions.Exit(code)
+
+
+def _discard_unwritten() -> None:
+    """Python flushes again as it exits, and a failure then would replace the exit code."""
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -24,8 +24,12 @@ _UNSPEAKABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[
 _FULL_DISK = (27, 28, 122)  # EFBIG, ENOSPC and EDQUOT.
 
 
+def is_full_disk(error: OSError) -> bool:
+    return error.errno in _FULL_DISK
+
+
 def writing_error(name: object, error: OSError) -> LimitError | InputError:
-    kind = LimitError if error.errno in _FULL_DISK else InputError
+    kind = LimitError if is_full_disk(error) else InputError
     return kind(f"cannot write {name}: {error.strerror or error}")
 
 
@@ -107,7 +111,9 @@ def _write_workbook(path: Path, columns: Sequence[str], records: Iterable[Record
                     f"cannot write {path}: a sheet holds {MAX_SHEET_ROWS} rows; use .csv"
                 )
             sheet.append([cell(name, record.get(name)) for name in columns])
-        book.save(path)
+        packed = io.BytesIO()  # A zip file that meets a full disk fails again when it is collected.
+        book.save(packed)
+        path.write_bytes(packed.getbuffer())
     except OSError as error:
         raise writing_error(path, error) from None
     finally:

@@ -4,6 +4,7 @@ import io
 import json
 import math
 import re
+from collections import Counter
 from collections.abc import Mapping
 from decimal import Decimal, InvalidOperation
 from fractions import Fraction
@@ -51,15 +52,19 @@ def _depth(text: str) -> int:
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    fields: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in fields:
-            raise InputError(f"the field {quoted(key)} is given twice")
-        fields[key] = value
+    if len(fields := dict(pairs)) < len(pairs):
+        repeated = next(key for key, count in Counter(key for key, _ in pairs).items() if count > 1)
+        raise InputError(f"the field {quoted(repeated)} is given twice")
     return fields
 
 
 _DECODER = json.JSONDecoder(parse_float=Decimal, object_pairs_hook=_without_repeats)
+_TRUSTING_DECODER = json.JSONDecoder(parse_float=Decimal)
+
+
+def reparse_json(text: str) -> Any:
+    """The same value, sooner, for a text that `parse_json` has accepted."""
+    return _TRUSTING_DECODER.raw_decode(text.lstrip())[0]
 
 
 def require_known_version(fields: Mapping[str, Any], latest: int) -> None:

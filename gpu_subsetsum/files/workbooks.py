@@ -7,7 +7,6 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from decimal import ROUND_HALF_UP, Decimal
 from functools import lru_cache
 from typing import Any
@@ -18,23 +17,13 @@ from gpu_subsetsum.files.numerals import Stored
 from gpu_subsetsum.files.reading import Reading, quoted
 from gpu_subsetsum.files.sheets import MAX_SHEET_ROWS, require_openpyxl
 from gpu_subsetsum.files.spelling import is_currency, is_number
-from gpu_subsetsum.files.tables.grid import ListGrid, SheetFacts
+from gpu_subsetsum.files.tables.grid import SheetFacts, SheetGrid
 from gpu_subsetsum.model.run import Run, TimeIsUp
 from gpu_subsetsum.numbers.amounts import EXACT
 
 MAX_SHEET_CELLS = 50_000_000
 _NOISE = Decimal("1e-9")  # What subtracting floats of up to a million leaves behind.
 _COLUMN_SUM = re.compile(r"(?:SUM\(|SUBTOTAL\(\d+,)\$?([A-Z]+)\$?\d+:\$?\1\$?\d+", re.IGNORECASE)
-
-
-@dataclass
-class _Sheet:
-    title: str
-    rows: dict[int, dict[int, str]] = field(default_factory=dict)
-    facts: SheetFacts = field(default_factory=SheetFacts)
-
-    def cells(self) -> list[list[str]]:
-        return [[row.get(at, "") for at in range(max(row) + 1)] for row in self.rows.values()]
 
 
 @contextmanager
@@ -53,10 +42,11 @@ def _opened(data: bytes) -> Iterator[Any]:
 
 def plain_rows(data: bytes) -> list[list[str]]:
     with _opened(data) as book:
-        return _read(book.worksheets[0], Reading(), Run(), strip=False).cells()
+        grid = _read(book.worksheets[0], [], Reading(), Run(), strip=False)
+    return list(map(grid.row, range(len(grid))))
 
 
-def sheet_grid(data: bytes, reading: Reading, run: Run) -> ListGrid:
+def sheet_grid(data: bytes, reading: Reading, run: Run) -> SheetGrid:
     with _opened(data) as book:
         sheets, notes = book.worksheets, []
         if reading.sheet is not None:
@@ -82,9 +72,8 @@ def sheet_grid(data: bytes, reading: Reading, run: Run) -> ListGrid:
         if len(chosen) != 1:
             titles = ", ".join(quoted(sheet.title) for sheet in chosen or sheets)
             raise InputError(f"choose one of the sheets {titles} with --sheet")
-        sheet = _read(chosen[0], reading, run)
-    notes = [f"the sheet is {quoted(sheet.title)}"] * (len(sheets) > 1) + notes
-    return ListGrid(sheet.cells(), list(sheet.rows), notes=notes, sheet=sheet.facts)
+        notes = [f"the sheet is {quoted(chosen[0].title)}"] * (len(sheets) > 1) + notes
+        return _read(chosen[0], notes, reading, run)
 
 
 def _has_numbers(sheet: Any, reading: Reading, run: Run) -> bool:
@@ -93,10 +82,11 @@ def _has_numbers(sheet: Any, reading: Reading, run: Run) -> bool:
     return any(is_number(cell) for _, row in rows for cell in row.values()) or bool(facts.unsaved)
 
 
-def _read(sheet: Any, reading: Reading, run: Run, strip: bool = True) -> _Sheet:
-    found = _Sheet(sheet.title)
-    found.rows.update(_rows(sheet, found.facts, reading, run, strip))
-    return found
+def _read(
+    sheet: Any, notes: list[str], reading: Reading, run: Run, strip: bool = True
+) -> SheetGrid:
+    facts = SheetFacts()
+    return SheetGrid(dict(_rows(sheet, facts, reading, run, strip)), notes, facts)
 
 
 def _rows(
@@ -148,7 +138,7 @@ def _rows(
                     f"the sheet is past the limit of {MAX_SHEET_ROWS} rows or "
                     f"{MAX_SHEET_CELLS} cells"
                 )
-            if not run.fits(8 * spanned + 300 * filled):
+            if not run.fits(300 * filled):
                 raise MemoryError
             if row:
                 yield line, row

@@ -79,3 +79,11 @@ def plain_status(
     if (bound - total) * eps[1] > eps[0] * bound:
         raise ContractError("the total is not within eps of the bound")
     return "optimal" if total == bound else "within_eps"
+
+
+def check_rows(items: Indices, taken: Indices, totals: Indices, targets: Indices) -> None:
+    """The same check for a table of instances, where `taken` is 0 or 1 and bounds are totals."""
+    if ((items * taken).sum(axis=1) != totals).any():
+        raise ContractError("the items do not add up to the total")
+    if (totals > targets).any():
+        raise ContractError("the total or its bound is on the wrong side")

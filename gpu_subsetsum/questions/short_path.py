@@ -8,12 +8,20 @@ from typing import Any
 
 import numpy as np
 
-from gpu_subsetsum.methods.search.quick import FEW_ITEMS, Found, among_few, among_many
+from gpu_subsetsum.methods.search.quick import (
+    FEW_ITEMS,
+    MOST_ROWS,
+    ROW_TOTAL_LIMIT,
+    Found,
+    among_few,
+    among_few_each,
+    among_many,
+)
 from gpu_subsetsum.model.options import Options, Progress
 from gpu_subsetsum.model.run import COUNTERS, log
 from gpu_subsetsum.numbers.amounts import Amounts, Number
 from gpu_subsetsum.numbers.integers import WORD_LIMIT, Indices, complement
-from gpu_subsetsum.questions.contract import plain_status
+from gpu_subsetsum.questions.contract import check_rows, plain_status
 from gpu_subsetsum.solution import Partition, Solution
 
 MOST_ITEMS = 1 << 17  # Past this, a try that fails would cost more than one that succeeds saves.
@@ -44,6 +52,33 @@ def of_listed(
     found = among_few(items, aim)
     total = sum([items[at] for at in found.indices])
     return finished(problem, found, total, aim, whole, len(items), options, started)
+
+
+def aim_of_row(problem: str, items: list[Any], target: object) -> int | None:
+    """The total to aim for, if `of_rows` can take the instance."""
+    if len(items) > FEW_ITEMS or set(map(type, items)) != _INTEGER or min(items) <= 0:
+        return None
+    whole = sum(items)
+    aim = whole // 2 if problem == "partition" and type(target) in (int, type(None)) else target
+    return aim if type(aim) is int and 0 < aim < whole < ROW_TOTAL_LIMIT else None
+
+
+def of_rows(
+    problem: str, rows: list[list[int]], aims: list[int], options: Options
+) -> tuple[Solution, list[int], list[int]]:
+    """For lists of one length: the first's solution, and each one's best total and bit mask."""
+    started, size = time.perf_counter(), len(rows[0])
+    items, targets = np.array(rows, np.int64), np.array(aims, np.int64)
+    blocks = (slice(at, at + MOST_ROWS) for at in range(0, len(rows), MOST_ROWS))
+    totals, masks = np.hstack([among_few_each(items[own], targets[own]) for own in blocks])
+    taken = masks[:, None] >> np.arange(size) & 1
+    check_rows(items, taken, totals, targets)
+    total, sums = int(totals[0]), (1 << size // 2) + (1 << size - size // 2)
+    found = Found(taken[0].nonzero()[0].tolist(), total, "halves", "pair_sums", sums)
+    ended = time.perf_counter()
+    own_start = ended - (ended - started) / len(rows)  # Each has its share of the time.
+    first = finished(problem, found, total, aims[0], sum(rows[0]), size, options, own_start)
+    return first, totals.tolist(), masks.tolist()
 
 
 def of_amounts(

@@ -31,3 +31,9 @@ def test_every_method_solves_every_family(family, method):
 def test_a_bad_recipe_is_refused():
     with pytest.raises(InputError, match="picks"):
         generate("uniform", 5, picks=6)
+
+
+@pytest.mark.parametrize("n, bits", [(10**11, 40), (10**7, 4096)])
+def test_a_recipe_past_the_limit_is_refused(n, bits):
+    with pytest.raises(ValueError, match="limit of 100,000,000 items"):
+        generate("uniform", n, bits=bits)

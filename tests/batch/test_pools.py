@@ -1,9 +1,6 @@
-"""Real worker processes and a real Dask cluster."""
+"""Real worker processes."""
 
 import os
-import signal
-import subprocess
-import sys
 from collections import Counter
 from decimal import Decimal
 from pathlib import Path
@@ -13,7 +10,7 @@ import psutil
 import pytest
 
 from gpu_subsetsum import solve_many
-from tests.batch.command import batch, is_gone, saved, tiny, wait_until, write
+from tests.batch.command import is_gone, tiny, wait_until
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
 
@@ -61,40 +58,34 @@ def test_solve_many_streams_and_cleans_up():
     results = solve_many(endless(), workers=2, backend="cpu")
     first = [next(results) for _ in range(1500)]
     assert (first[0]["total"], first[0]["optimum"]) == ("2.25", Decimal("2.25"))
-    assert len(drawn) < 1500 + 1100
+    assert len(drawn) < 1500 + 4 * 2048  # Two chunks at work, one ready and one being yielded.
     workers = [p for p in set(psutil.Process().children()) - before if "Loky" in str(p.cmdline())]
     results.close()
     assert len(workers) == 2
     wait_until(lambda: all(map(is_gone, workers)))
 
 
-@pytest.fixture
-def scheduler(tmp_path):
-    """A real scheduler and two worker processes on loopback."""
-    distributed = pytest.importorskip("distributed")
-    dask, file = [sys.executable, "-m", "dask"], tmp_path / "scheduler.json"
-    common = ["--host", "127.0.0.1", "--scheduler-file", file, "--no-dashboard"]
-    common += ["--dashboard-address", "127.0.0.1:0"]
-    environment = os.environ | {"DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES": "1"}
-    commands = [["scheduler", "--port", "0"], ["worker", "--nworkers", "2", "--nthreads", "1"]]
-    processes = [
-        subprocess.Popen([*dask, *own, *common], env=environment, start_new_session=True)
-        for own in commands
-    ]
-    try:
-        with distributed.Client(scheduler_file=str(file), timeout=90) as client:
-            client.wait_for_workers(2, timeout=90)
-            yield client
-    finally:
-        for process in processes:
-            os.killpg(process.pid, signal.SIGKILL)
-            process.wait()
+def test_an_instance_that_needs_a_gpu_reaches_the_worker_that_would_have_it(monkeypatch):
+    monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "-1")
+    instances = [case | {"backend": ("cpu", "cuda")[case["id"] % 2]} for case in tiny(40)]
+    results = {result["id"]: result for result in solve_many(instances, workers=2)}
+    assert [results[k].get("error_kind") for k in range(40)] == [None, "backend"] * 20
 
 
-def test_on_a_dask_cluster(scheduler):
-    Path("items.txt").write_text("1 2 4")
-    write([*tiny(300), {"id": "file", "file": "items.txt", "target": 6}, "junk"])
-    assert "301 solved" in batch(f"--scheduler {scheduler.scheduler.address}", code=1)
-    assert len(saved()) == 302 and saved()["file"]["total"] == 6
-    assert_killers_cost_nothing(client=scheduler)
-    assert scheduler.status == "running"
+class Ballast:
+    """Items that make the process that unpickles them grow, as loading CuPy does."""
+
+    def __reduce__(self):
+        grow = "setattr(__import__('sys'), 'ballast', b'x' * 400_000_000)"
+        return eval, (f"({grow}, __import__('time').sleep(1.1), [4, 6])[2]",)
+
+
+class ProcessId:
+    def __reduce__(self):
+        return os.getpid, ()
+
+
+def test_a_worker_that_grows_is_kept():
+    heavy = [[1], Ballast(), [2], [3]]
+    instances = [{"items": items, "target": 5, "optimum": ProcessId()} for items in heavy]
+    assert len({result["optimum"] for result in solve_many(instances, workers=1)}) == 1

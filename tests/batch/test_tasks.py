@@ -124,3 +124,23 @@ def test_a_default_number_of_parts_serves_the_partitions():
     )
     batch("--parts 3")
     assert (saved()[0]["totals"], saved()[1]["total"]) == ([4, 4, 4], 4)
+
+
+@pytest.mark.parametrize("indent", [None, 2])
+def test_a_json_array_is_the_list_of_instances(indent):
+    instances = [*tiny(3), {"items": [0.1, 0.25], "target": 0.3}, 7]
+    Path("in.json").write_text(json.dumps(instances, indent=indent))
+    assert "instance 5: an instance must be an object" in batch(code=1, source="in.json")
+    assert saved()[2]["total"] == 14 and saved()["instance 4"]["total"] == "0.25"
+    assert "5 from an earlier run" in batch(code=1, source="in.json")
+
+
+def test_a_damaged_array_gets_one_message():
+    Path("in.json").write_text('[\n{"items": [1], "target": 1},\n\n{"items": [1 2]}\n]')
+    assert "JSON array, but invalid JSON at line 4" in batch(code=2, source="in.json")
+
+
+@pytest.mark.parametrize("text", ["", "\n\n", "[]"], ids=["nothing", "blank", "array"])
+def test_an_empty_batch_says_so(text):
+    Path("in.jsonl").write_text(text)
+    assert "There are no instances in in.jsonl" in batch()

@@ -1,7 +1,9 @@
 """Help, messages, exit codes and progress."""
 
 import json
+import os
 import re
+import subprocess
 import sys
 
 import pytest
@@ -61,3 +63,30 @@ def test_a_long_run_in_a_terminal_shows_a_bar(monkeypatch, capsys):
         show(Progress("sweep", 0.5, 2.0))
     shown = capsys.readouterr()
     assert "sweep       50%" in shown.err and not shown.out
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+@pytest.mark.parametrize(
+    "command",
+    [
+        "--help",
+        "solve items.csv -t 3 --json",
+        "generate uniform --n 3",
+        "generate uniform -o full.json",
+        "solve items.csv -t 3 -o full.json",
+        "solve items.csv -t 3 -o full.xlsx",
+    ],
+)
+def test_a_full_disk_gives_one_message_and_code_3(command):
+    for name in ("full.json", "full.xlsx"):
+        os.symlink("/dev/full", name)
+    with open(os.devnull if " -o " in command else "/dev/full", "w") as output:
+        done = subprocess.run(
+            [sys.executable, "-m", "gpu_subsetsum", *command.split()],
+            env=os.environ | {"PYTHONUNBUFFERED": ""},
+            stdout=output,
+            stderr=subprocess.PIPE,
+            text=True,
+        )
+    assert done.returncode == 3 and "Traceback" not in done.stderr
+    assert done.stderr.count("No space left on device") == 1

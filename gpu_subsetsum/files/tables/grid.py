@@ -46,7 +46,7 @@ class Grid:
         raise NotImplementedError
 
     def column(self, column: int, rows: Indices) -> Texts:
-        raise NotImplementedError
+        return Texts.of([self.cell(row, column) for row in rows.tolist()])
 
     def rows_with(self, words: Sequence[str]) -> Indices:
         """At least those that hold one of the words."""
@@ -54,24 +54,33 @@ class Grid:
 
 
 class ListGrid(Grid):
-    def __init__(
-        self,
-        rows: list[list[str]],
-        lines: list[int],
-        notes: Sequence[str] = (),
-        sheet: SheetFacts | None = None,
-    ) -> None:
-        self._rows, self.notes, self.sheet = rows, notes, sheet
-        self.lines, self.widths = (
-            np.array(lines, np.int64),
-            np.array(list(map(len, rows)), np.int64),
-        )
+    def __init__(self, rows: list[list[str]], lines: list[int], notes: Sequence[str] = ()) -> None:
+        self._rows, self.notes = rows, notes
+        self.lines = np.array(lines, np.int64)
+        self.widths = np.array(list(map(len, rows)), np.int64)
 
     def row(self, row: int) -> list[str]:
         return self._rows[row]
 
-    def column(self, column: int, rows: Indices) -> Texts:
-        return Texts.of([self.cell(row, column) for row in rows.tolist()])
+
+class SheetGrid(Grid):
+    """Only the filled cells, by line and column, since they may lie thousands of columns apart."""
+
+    def __init__(
+        self, rows: dict[int, dict[int, str]], notes: Sequence[str], sheet: SheetFacts
+    ) -> None:
+        self._rows, self.notes, self.sheet = list(rows.values()), notes, sheet
+        self.lines = np.array(list(rows), np.int64)
+        self.widths = np.array([max(row) + 1 for row in self._rows], np.int64)
+
+    def cell(self, row: int, column: int) -> str:
+        return self._rows[row].get(column, "")
+
+    def row(self, row: int) -> list[str]:
+        cells = [""] * int(self.widths[row])
+        for column, cell in self._rows[row].items():
+            cells[column] = cell
+        return cells
 
 
 class ByteGrid(Grid):

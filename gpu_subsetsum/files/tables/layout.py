@@ -143,11 +143,12 @@ def _own_width(body: Table) -> int:
 
 
 def _known_names(cells: list[str]) -> int:
-    return sum(role_of(cell) is not None and len(cell) < 40 for cell in cells)
+    return sum(role_of(cell) is not None and len(cell) < 40 for cell in cells if cell)
 
 
 def _is_wordy(cells: list[str]) -> bool:
     """No cell is a number or a date, but for years beside a name: Customer, 2025, 2026."""
+    cells = list(filter(None, cells))
     numbers = [cell for cell in cells if is_number(cell) or DATE.fullmatch(cell)]
     labelled = any(
         role_of(c) in (Role.NAME, Role.TEXT, Role.REFERENCE)
@@ -168,10 +169,9 @@ def _header(grid: Grid, head: dict[int, list[str]], body: Table, reading: Readin
     )
     # A small number is a position; a greater one may be a name, such as a year.
     wanted = {key_of(name) for name in asked if name} - set(map(str, range(1000)))
-    if (
-        at := next((at for at, row in head.items() if wanted & set(map(key_of, row))), None)
-    ) is not None:
-        return at
+    for at, row in head.items() if wanted else ():
+        if wanted & set(map(key_of, set(row))):
+            return at
     first, top = next(iter(head.items()))
     if top[:2] == ["", "0"] and len(grid) > first + 1 and grid.cell(first + 1, 0):
         return first  # pandas numbers the columns that have no name.

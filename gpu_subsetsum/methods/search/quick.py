@@ -12,6 +12,8 @@ import numpy as np
 from gpu_subsetsum.numbers.integers import Indices, common_divisor
 
 FEW_ITEMS = 18
+ROW_TOTAL_LIMIT = 1 << 44
+MOST_ROWS = 256  # So that their sums stay in a cache.
 _BITS_A_SUM = 600  # A shift-or on so many bits costs as much as one sum met in the middle.
 _SPARE_BITS = 3  # A core has this many more items than they have bits, so a hit is likely.
 _MOST_BITSET_BITS = 12
@@ -49,6 +51,27 @@ def among_few(items: list[int], target: int) -> Found:
     mask = lefts.index(total - right) | rights.index(right) << half
     taken = [at for at in range(len(items)) if mask >> at & 1]
     return Found(taken, total, "halves", "pair_sums", len(lefts) + len(rights))
+
+
+def among_few_each(rows: Indices, targets: Indices) -> tuple[Indices, Indices]:
+    """The best total of each row and its subset as a bit mask, by one join of all their halves."""
+    half, each = rows.shape[1] // 2, np.arange(len(rows))
+    lefts, rights = _subset_sums(rows[:, :half]), _subset_sums(rows[:, half:])
+    # Sort the left sums among the rooms that the right sums leave, with the low bit set on rooms.
+    # The best pair is then a left sum and the room just after it.
+    keys = np.hstack([lefts << 1, (targets[:, None] - rights) << 1 | 1])
+    keys.sort(axis=1)
+    before, after = keys[:, :-1], keys[:, 1:]
+    best = np.where(after & ~before & 1, after - before, 4 * ROW_TOTAL_LIMIT).argmin(axis=1)
+    left, right = before[each, best] >> 1, targets - (after[each, best] >> 1)
+    masks = (lefts == left[:, None]).argmax(axis=1)
+    return left + right, masks | (rights == right[:, None]).argmax(axis=1) << half
+
+
+def _subset_sums(rows: Indices) -> Indices:
+    size = rows.shape[1]
+    subsets = np.arange(1 << size) >> np.arange(size)[:, None] & 1
+    return np.asarray(rows.astype(float) @ subsets, np.int64)  # Exact: totals are below 2^53.
 
 
 def _by_bits(items: list[int], target: int) -> tuple[int, list[int]]:

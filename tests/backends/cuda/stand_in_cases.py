@@ -9,6 +9,7 @@ from gpu_subsetsum.backends import choice, cuda, prices, rows
 from gpu_subsetsum.backends.cpu import CpuBackend
 from gpu_subsetsum.backends.lists import placement
 from gpu_subsetsum.backends.protocol import ItemsJob, Row
+from gpu_subsetsum.batch import pools
 from gpu_subsetsum.batch.generators import generate
 from gpu_subsetsum.batch.pools import worker_environment
 from gpu_subsetsum.cli import main
@@ -102,11 +103,19 @@ def test_info_reports_a_broken_kernel(monkeypatch):
     assert result.exit_code == 1 and "FAILED" in result.output
 
 
-def test_batch_workers_are_pinned_to_the_visible_devices(monkeypatch):
-    assert choice.visible_devices() == ["0", "1"]
+def test_no_two_batch_workers_see_the_same_device(monkeypatch):
+    def pins():
+        return [worker_environment(slot)["CUDA_VISIBLE_DEVICES"] for slot in range(3)]
+
+    assert choice.device_count() == 2 and pins() == ["0", "1", "2"]
     monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "3, GPU-ab")
-    pins = [worker_environment(slot, choice.visible_devices()) for slot in range(3)]
-    assert [pin["CUDA_VISIBLE_DEVICES"] for pin in pins] == ["3", "GPU-ab", "3"]
+    assert pins() == ["3", "GPU-ab", "-1"]
+
+
+def test_gpus_limit_the_workers_only_if_every_instance_needs_one(monkeypatch):
+    monkeypatch.setattr(pools, "usable_cores", lambda: 8)
+    assert pools.LocalPool(None, {}, None).capacity() == 8
+    assert pools.LocalPool(None, {"backend": "cuda"}, None).capacity() == 2
 
 
 def test_an_internal_error_of_cufft_counts_as_a_full_device(monkeypatch):
