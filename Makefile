@@ -21,8 +21,14 @@ lint: $(VENV)/.has-dev
 check-cuda: $(VENV)/.has-dev
 	$(BIN)/python -m tests.backends.cuda.compile_check
 
-bench: $(VENV)/.has-bench
-	$(BIN)/python -m benchmarks --scale full
+bench: $(VENV)/.has-bench $(VENV)/mtsl/.tried
+	GPU_SUBSETSUM_MTSL_PYTHON=$(VENV)/mtsl/bin/python $(BIN)/python -m benchmarks --scale full
+
+# This rival needs NumPy 1, and has no wheel for some systems. The suite goes on without it.
+$(VENV)/mtsl/.tried:
+	$(PYTHON) -m venv $(@D)
+	-$(@D)/bin/python -m pip install --quiet --disable-pip-version-check mknapsack "numpy<2"
+	@touch $@
 
 bench-quick bench-smoke: bench-%: $(VENV)/.has-bench
 	$(BIN)/python -m benchmarks --scale $*

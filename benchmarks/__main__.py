@@ -7,7 +7,10 @@ import click
 
 from benchmarks.model import SCALES, Findings, Scale
 
-SUITES = ("claims", "kernels", "planner", "workflow", "versus")
+SUITES = (
+    *("versus", "hard", "calls", "matching", "parts"),
+    *("reading", "batches", "planner", "claims", "kernels"),
+)
 
 
 @click.command()

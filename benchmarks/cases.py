@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+import gpu_subsetsum
 from benchmarks.model import Scale
-from gpu_subsetsum import Solution, partition, subset_sum, unbounded_subset_sum
+from gpu_subsetsum import Solution
 from gpu_subsetsum.batch.generators import generate
 from gpu_subsetsum.numbers.integers import Integers, exact_dot, integer_array
 
@@ -70,11 +71,19 @@ class Case:
             n, picks, eps = most, picks and min(picks, 30), eps and 1e-4
         return cls.of(family, n, seed=seed, eps=eps, bits=bits, picks=picks)
 
-    def solve(self, overshoot: bool = False, **options: Any) -> Solution:
+    @property
+    def call(self) -> tuple[Any, ...]:
+        """The entry point's name, and its arguments."""
         if self.problem == "partition":
-            return partition(self.items, eps=self.eps, **options)
-        call = unbounded_subset_sum if self.problem == "unbounded" else subset_sum
-        return call(self.items, self.target, eps=self.eps, overshoot=overshoot, **options)
+            return "partition", self.items
+        name = "unbounded_subset_sum" if self.problem == "unbounded" else "subset_sum"
+        return name, self.items, self.target
+
+    def solve(self, overshoot: bool = False, **options: Any) -> Solution:
+        name, *arguments = self.call
+        options |= {"overshoot": overshoot} if name != "partition" else {}
+        solution: Solution = getattr(gpu_subsetsum, name)(*arguments, eps=self.eps, **options)
+        return solution
 
     def within_eps(self, total: int, bound: int) -> bool:
         return total >= (1 - Fraction(str(self.eps))) * bound

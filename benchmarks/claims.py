@@ -5,28 +5,24 @@ import math
 import tracemalloc
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from benchmarks.cases import Case
-from benchmarks.measure import clocked, isolated, peak_mib, warm_seconds
+from benchmarks.measure import clocked, isolated, peak_mib, steady_seconds, warm_seconds
 from benchmarks.model import NOT_MEASURED, Findings, Row, Scale
-from gpu_subsetsum import Solution
+from gpu_subsetsum import Solution, subset_sums
 from gpu_subsetsum.backends.choice import cuda_problem
 from gpu_subsetsum.backends.cpu import CpuBackend
 from gpu_subsetsum.backends.prices import CPU
-from gpu_subsetsum.backends.protocol import Costs
 from gpu_subsetsum.backends.selfcheck import Bench, check_sumsets
 from gpu_subsetsum.cli.checkup import checks
-from gpu_subsetsum.methods.smooth.bounded_scheme import plan_bounded
-from gpu_subsetsum.methods.smooth.evaluation import Plan
-from gpu_subsetsum.methods.smooth.unbounded_scheme import plan_unbounded
-from gpu_subsetsum.model.options import Options
+from gpu_subsetsum.model.options import METHODS
 from gpu_subsetsum.model.run import Run
 
-_ALL_ALIKE = Costs(1e-4, 1e-4, 0, 1e-4, bucket=0, node=0, fft_bytes=0, shifts_sets=True)
-
+_SLOPE_MARGIN = 0.15
 TITLE = "Smooth schemes against 1/eps"
 
 
@@ -36,7 +32,7 @@ class Series(NamedTuple):
     case_at: Callable[[float], Case]
     coarsest: float
     paper_slope: float
-    goal: float
+    lead: float | None = None  # The goal against the plain sweep, at the finest eps.
 
 
 def _root(eps: float) -> int:
@@ -44,21 +40,19 @@ def _root(eps: float) -> int:
 
 
 SERIES = {
-    "Partition, n = 100": Series(
-        lambda eps: Case.of("lattice-split", 100, eps=eps), 3.5, 1.25, 1.5
-    ),
+    "Partition, n = 100": Series(lambda eps: Case.of("lattice-split", 100, eps=eps), 3.5, 1.25),
     "Partition, n = eps^-1/2": Series(
-        lambda eps: Case.of("lattice-split", _root(eps), eps=eps), 3.5, 1.25, 1.5
+        lambda eps: Case.of("lattice-split", _root(eps), eps=eps), 3.5, 1.25, 1
     ),
-    "Subset Sum, n = 10^4": Series(lambda eps: Case.of("lattice", 10**4, eps=eps), 3, 1.5, 1.75),
+    "Subset Sum, n = 10^4": Series(lambda eps: Case.of("lattice", 10**4, eps=eps), 3, 1.5),
     "Subset Sum, n = 1/eps": Series(
         lambda eps: Case.of("lattice", round(1 / eps), eps=eps, picks=_root(eps) // 3),
         2.5,
         1.5,
-        1.75,
+        20,
     ),
     "Unbounded, n = 10^4": Series(
-        lambda eps: Case.of("unbounded-lattice", 10**4, eps=eps), 3.5, 1.0, 1.25
+        lambda eps: Case.of("unbounded-lattice", 10**4, eps=eps), 3.5, 1.0, 10
     ),
 }
 
@@ -83,61 +77,57 @@ def _work(solution: Solution) -> int:
     return sum(solution.stats[name] for name in ("fft_cells", "bitset_words", "interval_steps"))
 
 
-def _least_work(case: Case) -> float:
-    """The work of the plan with the fewest operations. It is counted, not carried out."""
-    run = Run(Options(memory_limit="1000TB"))
-    values, budget = case.items[case.items <= case.target], int(case.eps * case.target)
-    if case.problem == "unbounded":
-        planned = plan_unbounded(values, budget, case.target)
-    else:
-        planned = plan_bounded(values, budget, case.target, CpuBackend(run, _ALL_ALIKE), run)
-    return Plan(planned.root).seconds(_ALL_ALIKE) / _ALL_ALIKE.word
-
-
 def run(scale: Scale, findings: Findings) -> None:
     _load_kernels()
     _against_eps(scale, findings)
     _against_n(scale, findings)
     _smoothness(scale, findings)
     _large(scale, findings)
+    _all_sums(scale, findings)
+
+
+def _point(name: str, case: Case) -> Row:
+    from benchmarks.plain_sweep import plain_sweep
+
+    solution, steps = _smooth(case)[1], []
+    stats = solution.stats
+    return {
+        "series": name,
+        "1/eps": 1 / case.eps,
+        "seconds": steady_seconds(lambda: case.solve(True, method="smooth", backend="cpu"), 2),
+        "work": float(_work(solution)),
+        "held as": "bits" if stats["fft_cells"] or stats["bitset_words"] else "runs",
+        "items not needed": stats["dense_items"] / len(case.items),
+        "classical seconds": steady_seconds(lambda: steps.append(plain_sweep(case)[1]), 2),
+        "classical work": float(steps[0]),
+        "cuda seconds": NOT_MEASURED if cuda_problem() else _smooth(case, "cuda")[0],
+    }
 
 
 def _against_eps(scale: Scale, findings: Findings) -> None:
-    from benchmarks.plain_sweep import plain_sweep
-
-    plain_sweep(Case.of("lattice", 10, eps=0.1))
     points: list[Row] = []
     slopes: list[Row] = []
     for name, series in SERIES.items():
-        own: list[Row] = []
-        for decades in scale.pick([-0.5, 0.0], [0.0, 0.75, 1.5], [0.0, 1.0, 2.0, 3.0]):
-            case = series.case_at(float(f"{10 ** -(series.coarsest + decades):.2g}"))
-            seconds, solution = _smooth(case)
-            classical, (_, steps) = clocked(lambda: plain_sweep(case))  # noqa: B023
-            own.append(
-                {
-                    "series": name,
-                    "1/eps": 1 / case.eps,
-                    "seconds": seconds,
-                    "work": float(_work(solution)),
-                    "least work": _least_work(case),
-                    "classical seconds": classical,
-                    "classical work": float(steps),
-                    "cuda seconds": NOT_MEASURED if cuda_problem() else _smooth(case, "cuda")[0],
-                }
-            )
+        decades = scale.pick([-0.5, 0.0], [0.0, 0.75, 1.5], [0.0, 1.0, 2.0, 3.0])
+        tolerances = [float(f"{10 ** -(series.coarsest + own):.2g}") for own in decades]
+        own = [_point(name, series.case_at(eps)) for eps in tolerances]
         fitted = {
-            f"{column} slope": _slope(own, column)
-            for column in ("work", "least work", "seconds", "classical work")
+            "work slope": _slope(own, "work"),
+            "over the last step": _slope(own[-2:], "work"),
+            "seconds slope": _slope(own, "seconds"),
+            "classical work slope": _slope(own, "classical work"),
         }
         slopes.append({"series": name, "paper": series.paper_slope, **fitted})
-        findings.target(f"slope of work: {name}", fitted["work slope"], at_most=series.goal)
+        goal = series.paper_slope + _SLOPE_MARGIN
+        findings.target(f"slope of work: {name}", fitted["work slope"], at_most=goal)
+        if series.lead:
+            lead = own[-1]["classical seconds"] / own[-1]["seconds"]
+            findings.target(f"lead on the plain sweep: {name}", lead, at_least=series.lead)
         points += own
     method = (
-        "One run each, with overshoot. Work is FFT cells plus bitset words plus interval steps. "
-        "Least work is that of a plan made for few operations instead of few seconds; it is "
-        "counted, not run. The classical scheme is the plain sweep, whose slope is 2 when n "
-        "grows as 1/eps."
+        "Warm, with overshoot and with the subset. Work is FFT cells plus bitset words plus "
+        "interval steps, which include the joins of runs. The classical scheme is the plain sweep, "
+        "which gives the value only."
     )
     findings.table(TITLE, method, points)
     findings.table("Fitted slopes", "Least squares on the logarithms of the table above.", slopes)
@@ -190,8 +180,7 @@ def solve_large(case: Case, overshoot: bool) -> Row:
     _load_kernels()
     seconds, solution = _smooth(case, overshoot=overshoot, memory_limit="8GiB")
     stages = solution.stats["seconds"]
-    timed = {f"{stage} s": stages.get(stage, 0.0) for stage in ("rounding", "trees", "sweep")}
-    return {"seconds": seconds, **timed, "recover s": stages["recover"], "peak MiB": peak_mib()}
+    return {"seconds": seconds, "recover s": stages.get("recover", 0.0), "peak MiB": peak_mib()}
 
 
 def _large(scale: Scale, findings: Findings) -> None:
@@ -208,5 +197,18 @@ def _large(scale: Scale, findings: Findings) -> None:
     method = "At eps 1e-6, 1e-6, and 1e-5 with overshoot; each in a new process."
     findings.table("Large cases by the smooth method", method, table)
     findings.target("smooth, peak MiB", max(row["peak MiB"] for row in table), at_most=8192)
-    share = max(row["recover s"] / (row["rounding s"] + row["trees s"]) for row in table)
-    findings.target("recovering over building, worst", share, at_most=0.25)
+    share = max(row["recover s"] / (row["seconds"] - row["recover s"]) for row in table)
+    findings.target("recovering over the rest of a solve, worst", share, at_most=0.25)
+
+
+def _all_sums(scale: Scale, findings: Findings) -> None:
+    eps, rows = scale.pick(1e-4, 1e-6, 1e-7), []
+    for n in (1000, 100_000):
+        listed = partial(subset_sums, np.random.default_rng(0).integers(1, 2**50, n), eps=eps)
+        most = max(len(listed(method=method).values) for method in METHODS)
+        rows.append({"n": n, "seconds": steady_seconds(listed), "values times eps": most * eps})
+    method = f"Items of 50 bits at eps {eps:g}: the default's time, and any method's most values."
+    findings.table("All sums at once", method, rows)
+    growth = rows[1]["seconds"] / rows[0]["seconds"]
+    findings.target("all sums of 100,000 items over those of 1,000", growth, at_most=5)
+    findings.target("values times eps", max(row["values times eps"] for row in rows), at_most=2)

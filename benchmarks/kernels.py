@@ -7,6 +7,7 @@ import numpy as np
 import scipy.fft
 import scipy.signal
 
+from benchmarks.list_kernels import against_limits
 from benchmarks.measure import warm_seconds
 from benchmarks.model import NOT_MEASURED, Findings, Row, Scale
 from gpu_subsetsum.backends import choice, prices, rows
@@ -31,6 +32,7 @@ def run(scale: Scale, findings: Findings) -> None:
     words = _shift_or(scale, findings)
     _whole_tree(scale, findings)
     fft_cell = _levels(scale, findings)
+    against_limits(scale, findings)
     _constants(scale, findings, words | {"FFT cell": (fft_cell, prices.CPU.fft_cell)})
 
 
@@ -172,4 +174,8 @@ def _constants(scale: Scale, findings: Findings, known: dict[str, tuple[float, f
         {"unit of work": name, "measured ns": measured * 1e9, "planner's ns": assumed * 1e9}
         for name, (measured, assumed) in known.items()
     ]
-    findings.table("Cost constants", "The planner's are in gpu_subsetsum/backends/costs.py.", table)
+    findings.table(
+        "Cost constants",
+        "The planner's are in backends/prices.py and methods/shared/costs.py.",
+        table,
+    )

@@ -1,18 +1,32 @@
 """Clocks, peak memory, and a process of its own for whatever must be measured cold or cut off."""
 
+import importlib
 import multiprocessing
+import os
 import re
 import statistics
+import subprocess
 import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, TypeVar
 
+import psutil
+
+from benchmarks.model import NOT_INSTALLED, Seconds
+
 Outcome = TypeVar("Outcome")
 
 _START_SECONDS = 120.0
+_LOADING_SECONDS = 3.0  # A rival's imports, which are not timed.
+
+
+class NoAnswer(Exception):
+    """A rival's reason, in a word or two."""
 
 
 def clocked(work: Callable[[], Outcome]) -> tuple[float, Outcome]:
@@ -28,6 +42,23 @@ def warm_seconds(*works: Callable[[], object], repeats: int = 5) -> list[float]:
     """The median time of each, after one run to warm up. They take turns to share the noise."""
     times = [[clocked(work)[0] for work in works] for _ in range(repeats + 1)]
     return [statistics.median(column) for column in zip(*times[1:], strict=True)]
+
+
+def steady_seconds(work: Callable[[], object], budget: float = 1.0) -> float:
+    """The median of the warm runs that fit the budget. A run past it is not repeated."""
+    times = [clocked(work)[0]]
+    while sum(times) < budget and len(times) < 2000:
+        times.append(clocked(work)[0])
+    return statistics.median(times[1:] or times)
+
+
+def python(*arguments: object, path: str | None = None, given: bytes | None = None) -> bytes:
+    """Run a command with its bytecode cached, as an installed package has it."""
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+    environment |= {"PYTHONPATH": path} if path else {}
+    command = [sys.executable, "-P", *map(str, arguments)]
+    done = subprocess.run(command, env=environment, input=given, check=True, capture_output=True)
+    return done.stdout
 
 
 def peak_mib() -> float:
@@ -62,6 +93,34 @@ def isolated(work: Callable[..., Outcome], *arguments: Any, limit: float | None 
     if isinstance(outcome, Exception):
         raise outcome
     return outcome  # type: ignore[no-any-return]
+
+
+def rival_seconds(
+    work: Callable[..., object], *arguments: Any, limit: float, needs: str = "numpy"
+) -> Seconds:
+    """Time a rival in a process of its own, once the module that it `needs` is loaded."""
+    try:
+        seconds = isolated(
+            _time_rival, work, arguments, needs, limit, limit=limit + _LOADING_SECONDS
+        )
+    except TimeoutError:
+        return "timeout"
+    except NoAnswer as reason:
+        return str(reason)
+    except (MemoryError, ChildProcessError):
+        return "crashed"
+    except ImportError:
+        return NOT_INSTALLED
+    return seconds if seconds < limit else "timeout"
+
+
+def _time_rival(
+    work: Callable[..., object], arguments: tuple[Any, ...], needs: str, limit: float
+) -> float:
+    importlib.import_module(needs)
+    with suppress(AttributeError):  # Where it can be had, a ceiling spares the machine.
+        psutil.Process().rlimit(psutil.RLIMIT_DATA, (psutil.virtual_memory().total // 2,) * 2)
+    return steady_seconds(partial(work, *arguments), min(0.5, limit / 4))
 
 
 def _serve(sender: Connection, work: Callable[..., object], arguments: tuple[Any, ...]) -> None:

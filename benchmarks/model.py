@@ -1,5 +1,6 @@
 """What a benchmark is given, and what it reports."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -8,6 +9,8 @@ Row = dict[str, Any]
 
 SCALES = ("smoke", "quick", "full")
 NOT_MEASURED = "not measured"
+NOT_INSTALLED = "not installed"
+Seconds = float | str  # Or why there are none.
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,23 @@ class Target:
         return below and (self.at_least is None or self.measured >= self.at_least)
 
 
+@dataclass(frozen=True)
+class Contest:
+    """The engine against its rivals on one case. One that gives no answer counts as the limit."""
+
+    case: str
+    seconds: float
+    rivals: dict[str, Seconds]
+    goal: float | None = None  # The least lead on the best rival.
+    limit: float = math.inf
+
+    @property
+    def lead(self) -> float | None:
+        tried = [own for own in self.rivals.values() if own not in (NOT_INSTALLED, "n/a")]
+        best = min((self.limit if isinstance(own, str) else own for own in tried), default=math.inf)
+        return best / self.seconds if best < math.inf else None
+
+
 @dataclass
 class Findings:
     tables: list[Table] = field(default_factory=list)
@@ -59,3 +79,13 @@ class Findings:
 
     def target(self, name: str, measured: float, **goal: float) -> None:
         self.targets.append(Target(name, float(measured), **goal))
+
+    def contests(self, title: str, method: str, contests: list[Contest]) -> None:
+        rows: list[Row] = [
+            {"case": own.case, "this engine s": own.seconds, "rivals s": own.rivals}
+            for own in contests
+        ]
+        self.table(title, method, rows)
+        for own in contests:
+            if own.goal and own.lead:
+                self.target(f"lead: {own.case}", own.lead, at_least=own.goal)

@@ -1,4 +1,4 @@
-"""The classical O(n / eps) scheme: the interval sweep, compiled, in input order, value only."""
+"""The classical O(n / eps) scheme: the interval sweep, compiled, in input order."""
 
 import numpy as np
 
@@ -59,3 +59,24 @@ def plain_sweep(case: Case) -> tuple[int, int]:
     limits = case.target, int(case.eps * case.target) + 1
     best, steps = _sweep(case.items, limits, case.problem == "unbounded")
     return int(best), int(steps)
+
+
+@kernel
+def _sweep_back(items: Integers, limits: tuple[int, int]) -> Integers:
+    """Keeps every list. An item is taken if, without it, no sum lies in the window that is left."""
+    lists = [np.zeros(2, np.int64)]
+    for item in items:
+        old, new = lists[-1], np.empty(2 * len(lists[-1]), np.int64)
+        lists.append(new[: _merge(old, old, new, len(old), item, limits)])
+    end, taken = lists[-1][-1], np.zeros(len(items), np.int64)
+    for at in range(len(items) - 1, -1, -1):
+        after = np.searchsorted(lists[at], end, side="right")
+        if after % 2 == 0 and lists[at][after - 1] <= end - limits[1]:
+            taken[at] = 1
+            end -= items[at]
+    return taken
+
+
+def sweep_with_subset(case: Case) -> list[int]:
+    taken = _sweep_back(case.items, (case.target, int(case.eps * case.target) + 1))
+    return list(np.flatnonzero(taken).tolist())

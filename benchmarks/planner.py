@@ -39,6 +39,8 @@ def run(scale: Scale, findings: Findings) -> None:
     findings.table("The planner against the forced methods", method, table)
     worst = max(row["auto over best"] for row in table)
     findings.target("auto over the best forced method, worst", worst, at_most=2)
+    answered = sum(row["smooth s"] != "no answer" for row in table)
+    findings.target("awkward cases that smooth answers", answered, at_least=len(table))
     findings.target("seconds past a time limit, worst", _lateness(scale), at_most=1)
 
 

@@ -48,12 +48,16 @@ def _peers(table: Table, limit: float) -> Figure:
 def _slopes(table: Table) -> Figure:
     figure = Figure(figsize=(9, 4.2), dpi=110, layout="constrained")
     for axes, column in zip(figure.subplots(1, 2), ("work", "seconds"), strict=True):
-        for name, colour in zip(claims.SERIES, _COLOURS, strict=False):
+        for (name, series), colour in zip(claims.SERIES.items(), _COLOURS, strict=False):
             rows = [row for row in table.rows if row["series"] == name]
-            x, label = [row["1/eps"] for row in rows], name if column == "work" else None
-            axes.loglog(x, [row[column] for row in rows], "o-", color=colour, label=label)
-            axes.loglog(x, [row[f"classical {column}"] for row in rows], ":", color=colour)
-        axes.set(xlabel="1 / eps", ylabel=column)
-    figure.suptitle("The smooth method (solid) and the classical scheme (dotted)")
+            x, y = [row["1/eps"] for row in rows], [row[column] for row in rows]
+            axes.loglog(x, y, "o-", color=colour, label=name if column == "work" else None)
+            if column == "work":
+                paper = [y[-1] * (own / x[-1]) ** series.paper_slope for own in x]
+                axes.loglog(x, paper, "--", color=colour, linewidth=1)
+            else:
+                axes.loglog(x, [row["classical seconds"] for row in rows], ":", color=colour)
+        rival = "the paper's slopes (dashed)" if column == "work" else "the plain sweep (dotted)"
+        axes.set(xlabel="1 / eps", ylabel=column, title=f"Smooth and {rival}")
     figure.legend(loc="outside lower center", ncols=3, frameon=False)
     return figure

@@ -18,7 +18,10 @@ from benchmarks.model import Findings, Row, Scale, Table, Target
 from gpu_subsetsum.backends.choice import cuda_problem
 from gpu_subsetsum.model.machine import usable_cores
 
-_PACKAGES = ("gpu-subsetsum", "numpy", "numba", "scipy", "ortools", "cupy-cuda12x", "cupy-cuda13x")
+_PACKAGES = (
+    *("gpu-subsetsum", "numpy", "numba", "scipy", "cupy-cuda12x", "cupy-cuda13x"),
+    *("ortools", "fpylll", "dpss", "prtpy", "pandas"),
+)
 
 
 def circumstances(scale: Scale) -> dict[str, Any]:
@@ -69,9 +72,12 @@ def markdown(about: dict[str, Any], findings: Findings) -> str:
         f"{hardware['memory_gib']} GiB, {', '.join(hardware['gpus']) or 'no GPU'}.\n"
         f"- Versions: {versions}.\n"
     )
-    method = "Each ratio is taken within this run. The goals are set for the full scale."
+    method = (
+        "Each ratio is taken within this run. A lead is the best rival's time over the engine's. "
+        "The goals are set for the full scale."
+    )
     targets = Table("Targets", method, list(map(_target_row, findings.targets)))
-    sections = map(table_text, [targets, *findings.tables])
+    sections = [table_text(table) for table in (targets, *findings.tables) if table.rows]
     return "\n".join(["# Benchmark results\n", introduction, *sections])
 
 
@@ -93,6 +99,8 @@ def table_text(table: Table) -> str:
 
 
 def _cell(value: object) -> str:
+    if isinstance(value, dict):
+        return "; ".join(f"{name}: {_cell(own)}" for name, own in value.items())
     if isinstance(value, float):
         return f"{value:.0f}" if 1000 <= value < 10**5 else f"{value:.3g}"
     return f"{value:,}" if isinstance(value, int) else str(value)

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from benchmarks.cases import EASY, STANDARD, Case
+from benchmarks import release
+from benchmarks.cases import STANDARD, Case
 from benchmarks.measure import clocked, isolated, peak_mib, warm_seconds
-from benchmarks.model import NOT_MEASURED, Findings, Row, Scale
+from benchmarks.model import NOT_MEASURED, Contest, Findings, Row, Scale
 from gpu_subsetsum.backends.choice import cuda_problem
 
 TITLE = "Against the peers"
@@ -64,15 +65,17 @@ def run(scale: Scale, findings: Findings) -> None:
     from benchmarks.plain_sweep import plain_sweep
 
     plain_sweep(Case.named("tiny", scale))  # Compile it once, for all processes.
-    few = ["split-60", "lattice-4", "unbounded-band", "exact-invoices", "tiny"]
-    names = scale.pick(few[1:3], ["uniform-1m", *few], [*STANDARD, *EASY])
+    few = ["split-60", "lattice-4", "unbounded-band", "exact-invoices"]
+    names = scale.pick(few[1:3], ["uniform-1m", *few], list(STANDARD))
     own: dict[str, Row] = {}
     rivals: dict[str, Row] = {}
+    earlier: list[Contest] = []
     for name in names:
         cases = [Case.named(name, scale, seed) for seed in scale.seeds]
         own[name] = _engine_row(name, cases)
         rivals[name] = {"case": name, "this engine": own[name]["warm s"]}
         rivals[name] |= {peer: time_peer(peer, cases, scale.limit) for peer in PEERS}
+        earlier += [_against_release(name, cases)] if scale.name == "full" else []
     findings.table(
         "The default method",
         f"Medians over {len(scale.seeds)} seeds, each in a new process; the peak is the greatest.",
@@ -85,6 +88,17 @@ def run(scale: Scale, findings: Findings) -> None:
         list(rivals.values()),
     )
     _judge(own, rivals, scale.limit, findings)
+    if leads := [contest.lead for contest in earlier if contest.lead]:
+        findings.contests(f"Against {release.NAME}", "Warm; medians over the seeds.", earlier)
+        findings.target(f"time over {release.NAME}'s, worst", 1 / min(leads), at_most=1.2)
+
+
+def _against_release(name: str, cases: list[Case]) -> Contest:
+    if not (path := release.import_path()):
+        return Contest(name, math.nan, {})
+    times = [[release.warm_call(*c.call, eps=c.eps, path=p) for p in (None, path)] for c in cases]
+    own, theirs = np.median(times, axis=0).tolist()
+    return Contest(name, own, {release.NAME: theirs})
 
 
 def _engine_row(name: str, cases: list[Case]) -> Row:
@@ -113,7 +127,7 @@ def _judge(own: dict[str, Row], rivals: dict[str, Row], limit: float, findings: 
         )
         return float(min(ratios, default=math.nan))
 
-    standard = [name for name in own if name in STANDARD]
+    standard = list(own)
     for name in standard:
         if own[name]["times numpy.sort"]:
             findings.target(f"{name} over numpy.sort", own[name]["times numpy.sort"], at_most=3)
