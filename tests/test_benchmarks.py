@@ -6,9 +6,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks import calls, hard_cases, hard_peers
 from benchmarks.cases import Case
+from benchmarks.measure import NoAnswer
 from benchmarks.peers import big_integer_bitset
-from benchmarks.plain_sweep import plain_sweep
+from benchmarks.plain_sweep import plain_sweep, sweep_with_subset
 from gpu_subsetsum.model.instance import Sense
 from tests.reference import incumbents, optimum_of
 
@@ -20,6 +22,26 @@ def test_the_plain_rivals_against_brute_force(incumbent):
     case = Case(problem, instance.values, instance.target, 0, None)
     assert big_integer_bitset(case, 1)[0] == plain_sweep(case)[0] == optimum
     assert 0 <= plain_sweep(replace(case, eps=0.05))[0] - optimum <= 0.05 * instance.target
+    for rival in () if instance.unbounded else (calls.bitset, sweep_with_subset):
+        taken = rival(case)
+        assert len(set(taken)) == len(taken) and case.items[taken].sum() == optimum
+
+
+@pytest.mark.parametrize(
+    ("rival", "make"),
+    [
+        pytest.param(hard_peers.two_lists, hard_cases.missed(16, 40), id="two lists"),
+        pytest.param(hard_peers.pairs_or_triples, hard_cases.few_fit(30, 4), id="pairs"),
+        pytest.param(hard_peers.pairs_or_triples, hard_cases.few_fit(20, 6), id="triples"),
+        pytest.param(hard_peers.bitset, hard_cases.two_multiples(100), id="bitset"),
+    ],
+)
+def test_a_hard_rival_finds_the_optimum_and_owns_up_to_a_miss(rival, make):
+    case = make(0)
+    assert case.solve().total == case.optimum
+    rival(case)
+    with pytest.raises(NoAnswer, match="missed"):
+        rival(replace(case, optimum=case.optimum + 1))
 
 
 @pytest.mark.parametrize("change", [{"total": 1}, {"bound": 1}, {"bound": 10**30}])

@@ -1,7 +1,6 @@
 """The named fields of an instance: which exist, and the solve that they ask for."""
 
 import dataclasses
-import difflib
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -95,6 +94,8 @@ def split_fields(fields: Mapping[Any, Any], version: int | None = None) -> OwnFi
 
 @lru_cache(maxsize=256)
 def _meant(name: str, is_later: bool) -> str | None:
+    import difflib
+
     close = difflib.get_close_matches(
         name[:40].lower(), _FIELDS if is_later else _VERSION_1_FIELDS, 1, 0.66
     )

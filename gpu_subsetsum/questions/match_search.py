@@ -64,9 +64,10 @@ class MatchSearch:
         """The matches that differ from one in a few dozen items only: a lower bound."""
         stock, taken = self._stock, np.zeros_like(self._stock.available)
         taken[[position for position, _ in picks]] = [copies for _, copies in picks]
-        inside, outside = np.flatnonzero(taken), np.flatnonzero(taken < stock.available)
+        inside, is_spare = np.flatnonzero(taken), taken < stock.available
         inside = inside[np.argsort(np.abs(stock.values[inside]))[: _NEIGHBOURS // 2]]
-        outside = np.setdiff1d(outside, inside)
+        is_spare[inside] = False
+        outside = np.flatnonzero(is_spare)
         outside = outside[np.argsort(np.abs(stock.values[outside]))[: 4 * _NEIGHBOURS]]
         taken[inside] -= 1
         free = np.concatenate((inside, outside[scattered(len(outside), _NEIGHBOURS - len(inside))]))

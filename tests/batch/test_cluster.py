@@ -53,6 +53,7 @@ def cluster(tmp_path):
             process.wait()
 
 
+@pytest.mark.filterwarnings("ignore:waiting for a Dask worker")  # Both may be dead at once.
 def test_a_batch_runs_and_survives_its_workers(cluster):
     cluster.add_workers(2)
     Path("items.txt").write_text("1 2 4")

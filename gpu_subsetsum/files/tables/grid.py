@@ -147,4 +147,4 @@ class ByteGrid(Grid):
             while at >= 0:
                 places.append(at)
                 at = self._data.find(word, at + 1)
-        return np.unique(self._ends[self._firsts].searchsorted(places) - 1)
+        return np.flatnonzero(np.bincount(self._ends[self._firsts].searchsorted(places) - 1))

@@ -32,7 +32,7 @@ class TotalFinder:
         labelled, count = self._labelled(), len(self._rows)
         if len(self._table.columns) < 2 or self._table.grid.row_name != "line":
             return sorted(labelled)
-        stops = np.union1d(self._gaps, list(labelled)).astype(int)
+        stops = np.sort(np.append(self._gaps, list(labelled))).astype(int)
         found: list[int] = []
         guessed: list[int] = []
         start = since = left_out = 0  # Of this block, of the totals' own block, and their sum.
@@ -86,7 +86,7 @@ class TotalFinder:
         ends = np.r_[: min(_ENDS, last + 1), max(0, last - _ENDS) : last + 1]
         worded = np.flatnonzero(np.isin(rows, grid.rows_with(_STEMS), kind="table"))
         found = set()
-        for at in np.union1d(ends, worded).tolist():
+        for at in sorted({*ends.tolist(), *worded.tolist()}):
             self._run.check()
             texts, line = self._texts(at), int(grid.lines[rows[at]])
             is_formula = grid.sheet and any(

@@ -206,9 +206,10 @@ def count_selections(
     window = Window(values, window.supply, low, window.high // unit, window.fewest, window.most)
     if window.low > window.high:
         return 0
-    ways = [way for way in (Table(window, sizes), TwoLists(window)) if run.fits(way.size)]
-    way = min(ways, key=lambda way: way.seconds, default=None)
-    if way is None or way.seconds > min(seconds, run.allowance):
+    ways = sorted((Table(window, sizes), TwoLists(window)), key=lambda way: way.seconds)
+    seconds = min(seconds, run.allowance)
+    way = next((way for way in ways if way.seconds <= seconds and run.fits(way.size)), None)
+    if way is None:
         return None
     run.spend(way.seconds)
     with run.stage("count"):
