@@ -11,7 +11,7 @@ from gpu_subsetsum.methods.shared import costs
 from gpu_subsetsum.model.instance import Incumbent
 from gpu_subsetsum.model.run import Run
 from gpu_subsetsum.model.steps import Steps
-from gpu_subsetsum.planning.race import Entrant
+from gpu_subsetsum.planning.race import TRIFLE, Entrant
 
 Method = Callable[[Incumbent, Run], Steps]
 
@@ -73,7 +73,7 @@ def general_methods(incumbent: Incumbent, exact_seconds: float) -> list[Entrant]
             _EXPECTED,
             aims=True,
         )
-        basis.allowance = _COUNTED * exact_seconds / 2
+        basis.allowance = TRIFLE * exact_seconds
         entrants.append(basis)
     if reusable:
         return entrants

@@ -13,6 +13,7 @@ from gpu_subsetsum.model.run import OutOfReach, Run, log
 from gpu_subsetsum.model.steps import Step, Steps
 
 PATIENCE_SECONDS = 3.0  # Work granted to luck when no method expects to finish.
+TRIFLE = 0.02
 _LEAST_LUCK = 0.008  # Seconds in which every method has made its estimate.
 
 
@@ -21,8 +22,9 @@ class Entrant:
     """The method with the least work remaining leads. The others divide as much again by `share`.
 
     Under a leader whose estimate is no mere ceiling, the others stop at `luck` times that estimate.
-    A method's first turn counts as `entry` seconds, and it leads for at most its `allowance`. One
-    that `aims` looks for a subset at the bound, and starts anew when another method moves that.
+    A method's first turn counts as `entry` seconds. Past its `allowance` it leads only while its
+    work is a trifle beside what the others have left. One that `aims` looks for a subset at the
+    bound, and starts anew when another method moves that.
     """
 
     name: str
@@ -51,7 +53,6 @@ class Entrant:
         with run.stage(self.name):
             seconds, remaining = next(self.steps)
         gain = prices.DEVICE_LIST_GAIN if run.device_calls > calls else 1
-        remaining = remaining if self.spent + seconds <= self.allowance else math.inf
         self.next_step = Step(seconds / gain, remaining / gain)
 
 
@@ -111,7 +112,11 @@ def _next_in_turn(entrants: list[Entrant], leader: Entrant | None, left: float) 
 def _leader(
     entrants: list[Entrant], previous: Entrant | None, incumbent: Incumbent, run: Run
 ) -> Entrant | None:
-    best = min(entrants, key=lambda entrant: entrant.next_step.remaining)
+    remaining = min(
+        (own.next_step.remaining for own in entrants if own.due <= own.allowance), default=math.inf
+    )
+    trusted = (own for own in entrants if own.due <= max(own.allowance, TRIFLE * remaining))
+    best = min(trusted, key=lambda entrant: entrant.next_step.remaining)
     remaining = best.next_step.remaining
     if remaining == math.inf or (incumbent.slack == 0 and remaining > run.horizon):
         return None

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import pytest
 
+from benchmarks.hard_cases import market_split
 from gpu_subsetsum import subset_sum
 from gpu_subsetsum.backends.lists import placement
 from gpu_subsetsum.backends.lists.arrays import ArrayLists
@@ -77,3 +78,10 @@ def test_threads_and_the_compiler_do_not_change_the_answer(monkeypatch, count, b
     assert {(tuple(own.indices), own.total, own.status) for own in found} == {
         (tuple(found[0].indices), total, "optimal")
     }
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_halves_gives_up_the_lead_when_leading_bits_tie(seed):
+    case = market_split(6)(seed)
+    answer = case.solve(time_limit=60)
+    assert answer.total == case.target and answer.stats["pair_sums"] < 2**24

@@ -99,7 +99,8 @@ def halves(incumbent: Incumbent, run: Run) -> Steps:
         return
     join = Join(goal, halves_of(count, run, hits), count, incumbent.total, run)
     for step in join.improving(incumbent, _sum_count(count), seconds):
-        is_hopeful = seconds - step.remaining < _PATIENCE * hope
+        # More than the whole estimate is left if the join has had to turn to wide numbers.
+        is_hopeful = 0 <= seconds - step.remaining < _PATIENCE * hope
         yield Step(step.seconds, min(hope, step.remaining)) if is_hopeful else step
     if not incumbent.settled:  # The join stops early only at a sum that settles it.
         incumbent.tighten(incumbent.total)

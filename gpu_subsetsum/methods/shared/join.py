@@ -127,6 +127,7 @@ class Join:
                     raise
                 self._keys = Keys(self._values.astype(object))
                 self._tries_left = _FREE_TRIES
+                yield costs.SLICE  # The race learns of the new cost before the lists are made.
                 yield from self._rounds(sums)
         except _Crowded:
             raise OutOfReach("too many sums use an item twice") from None
