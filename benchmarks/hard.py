@@ -66,7 +66,7 @@ def _settle(case: Case, **options: Any) -> None:
 
 def time_engine(cases: list[Case], backend: str) -> tuple[float, float]:
     """The median warm seconds over the seeds, and the peak memory."""
-    _settle(cases[0], backend=backend)
+    steady_seconds(partial(_settle, cases[0], backend=backend))  # Kernels load once work adds up.
     times = [steady_seconds(partial(_settle, case, backend=backend)) for case in cases]
     return statistics.median(times), peak_mib()
 

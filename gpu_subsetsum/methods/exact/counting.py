@@ -206,7 +206,8 @@ def count_selections(
     window = Window(values, window.supply, low, window.high // unit, window.fewest, window.most)
     if window.low > window.high:
         return 0
-    ways = sorted((Table(window, sizes), TwoLists(window)), key=lambda way: way.seconds)
+    ways: list[Table | TwoLists] = [Table(window, sizes), TwoLists(window)]
+    ways.sort(key=lambda way: way.seconds)
     seconds = min(seconds, run.allowance)
     way = next((way for way in ways if way.seconds <= seconds and run.fits(way.size)), None)
     if way is None:
