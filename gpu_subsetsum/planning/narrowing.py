@@ -1,6 +1,7 @@
-"""Solve numbers past 64 bits on their leading bits, when the tolerance allows it."""
+"""Solve numbers past 64 bits as narrower ones: without their last bits, or their idle ones."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,11 +15,31 @@ _KEPT_BITS = 59
 
 
 def solve_narrowed(incumbent: Incumbent, run: Run, solve: Solver) -> None:
-    """Where narrowing applies it settles the incumbent, unless the dropped bits decide whether a
+    if incumbent.cap >= WORD_LIMIT:
+        _drop_last_bits(incumbent, run, solve)
+        if not (incumbent.settled or incumbent.instance.unbounded):
+            _fold(incumbent, run, solve)
+
+
+def _fold(incumbent: Incumbent, run: Run, solve: Solver) -> None:
+    """The joins go by leading bits, which must tell the items apart."""
+    from gpu_subsetsum.methods.shared.folding import find_wide_fold
+
+    if fold := find_wide_fold(incumbent.instance.values, incumbent.slack):
+        log.info("folding away %d idle bits", (fold.period // fold.short_period).bit_length() - 1)
+        # Folding never lengthens a distance, so what is out of reach there is so here.
+        answer = solve(
+            replace(fold.folded(incumbent).instance, reach=incumbent.instance.reach), run
+        )
+        incumbent.tighten(fold.unfolded(answer.bound, incumbent.sense))
+        incumbent.offer(answer.indices)
+        incumbent.method = answer.method
+
+
+def _drop_last_bits(incumbent: Incumbent, run: Run, solve: Solver) -> None:
+    """Where the slack allows this, it settles the incumbent, unless those bits decide whether a
     needed subset is valid."""
     instance, sense = incumbent.instance, incumbent.sense
-    if incumbent.cap < WORD_LIMIT:
-        return
     shift = incumbent.cap.bit_length() - _KEPT_BITS
     picks = incumbent.cap // int(instance.values.min())
     picks = picks if instance.unbounded else min(picks, len(instance.values))

@@ -4,6 +4,7 @@ from gpu_subsetsum.numbers.integers import Integers, as_float
 
 INTERVAL_STEP = 1.5e-9  # One interval read by a pass of the sweep.
 PAIR_SUM = 2.5e-9  # One sum through meet in the middle.
+WIDE_PAIR_SUM = 750e-9  # The same on Python integers, where leading bits tie.
 SLICE = 100e-6  # Finding a slice's edges, and the calls around its sums.
 LIST_ENTRY = 15e-9  # Making one entry of a list, and sorting it.
 BIRTHDAY_ENTRY = 20e-9  # One entry of a birthday list, from its sort to its join.

@@ -117,6 +117,10 @@ class Join:
         self._most_pairs, self._tries_left = _MOST_PAIRS, _FREE_TRIES
         self.best: Indices | None = None
 
+    @property
+    def _sum_seconds(self) -> float:
+        return costs.WIDE_PAIR_SUM if self._keys.values.dtype == object else costs.PAIR_SUM
+
     def steps(self, sums: float) -> Iterator[float]:
         """Announce the seconds of each round, then do it. `sums` estimates the whole work."""
         try:
@@ -137,7 +141,7 @@ class Join:
         for seconds in self.steps(sums):
             if self.best is not None:
                 incumbent.offer(self.best)
-            factor = costs.width_factor(self._keys.values)
+            factor = self._sum_seconds / costs.PAIR_SUM
             yield Step(seconds, max(remaining * factor, seconds))
             remaining -= seconds / factor
             shortfall = self._target - incumbent.sense * incumbent.total
@@ -156,7 +160,7 @@ class Join:
     def _rounds(self, sums: float) -> Iterator[float]:
         keys, shift, _ = self._keys
         left, right = self._sides(keys)
-        target, each = self._target >> shift, costs.PAIR_SUM * costs.width_factor(keys)
+        target, each = self._target >> shift, self._sum_seconds
         meeting = Meeting(left.sums, right.sums.taken_from(target))
         stop = meeting.lefts.most + 1
         if self._left_share:

@@ -4,8 +4,7 @@ Section 2 is `sumset_trees`, on `nodes`, `leaf_oracle` and `evaluation`. Section
 4 `factor_trees`, 5 `bundling`, 6 and 7 `sparse_groups`, `dense_groups` and `bounded_scheme`, and
 8 `unbounded_scheme`. `preparation` fits a scheme to the memory, and `backtracking` runs it.
 
-Beyond the paper, `run_trees`, `run_leaves`, `joining` and `folding` make the cost follow what a set
-holds.
+Beyond the paper, `run_trees`, `run_leaves` and `joining` make the cost follow what a set holds.
 
 Imports `shared` and below.
 """

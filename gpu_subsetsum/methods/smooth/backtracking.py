@@ -4,8 +4,8 @@ import math
 from collections.abc import Generator
 from typing import NamedTuple
 
+from gpu_subsetsum.methods.shared.folding import Fold, find_fold
 from gpu_subsetsum.methods.smooth.evaluation import Rows
-from gpu_subsetsum.methods.smooth.folding import Fold, find_fold
 from gpu_subsetsum.methods.smooth.nodes import Node
 from gpu_subsetsum.methods.smooth.preparation import SURE_SECONDS, Request, Scheme, prepare
 from gpu_subsetsum.methods.smooth.run_trees import grow_bounded, grow_reusable

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
+from gpu_subsetsum.methods.shared.folding import find_fold
 from gpu_subsetsum.methods.smooth import run_trees
-from gpu_subsetsum.methods.smooth.folding import find_fold
 from gpu_subsetsum.model.instance import Incumbent, Instance
 from tests.reference import SENSES, array, assert_valid, finished, incumbents, optimum_of
 
