@@ -9,7 +9,6 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -18,6 +17,7 @@ from typing import Any, TypeVar
 import psutil
 
 from benchmarks.model import NOT_INSTALLED, Seconds
+from gpu_subsetsum.model.machine import default_memory_limit
 
 Outcome = TypeVar("Outcome")
 
@@ -74,10 +74,14 @@ def peak_mib() -> float:
 
 
 def isolated(work: Callable[..., Outcome], *arguments: Any, limit: float | None = None) -> Outcome:
-    """Run in a new process. Raises TimeoutError past the limit, and whatever the work raises."""
+    """Run in a new process. Raises TimeoutError past the limit, and whatever the work raises.
+
+    Work that needs a time limit also gets a ceiling on memory, where the system has one.
+    """
     context = multiprocessing.get_context("spawn")
     receiver, sender = context.Pipe(duplex=False)
-    process = context.Process(target=_serve, args=(sender, work, arguments))
+    ceiling = None if limit is None else default_memory_limit() // 2
+    process = context.Process(target=_serve, args=(sender, work, arguments, ceiling))
     process.start()
     sender.close()
     try:
@@ -118,12 +122,14 @@ def _time_rival(
     work: Callable[..., object], arguments: tuple[Any, ...], needs: str, limit: float
 ) -> float:
     importlib.import_module(needs)
-    with suppress(AttributeError):  # Where it can be had, a ceiling spares the machine.
-        psutil.Process().rlimit(psutil.RLIMIT_DATA, (psutil.virtual_memory().total // 2,) * 2)
     return steady_seconds(partial(work, *arguments), min(0.5, limit / 4))
 
 
-def _serve(sender: Connection, work: Callable[..., object], arguments: tuple[Any, ...]) -> None:
+def _serve(
+    sender: Connection, work: Callable[..., object], arguments: tuple[Any, ...], ceiling: int | None
+) -> None:
+    if ceiling and hasattr(psutil, "RLIMIT_DATA"):
+        psutil.Process().rlimit(psutil.RLIMIT_DATA, (ceiling, ceiling))
     sender.send("started")
     try:
         sender.send(work(*arguments))

@@ -2,13 +2,15 @@
 
 from dataclasses import replace
 
+import numpy as np
+import psutil
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks import calls, hard_cases, hard_peers
 from benchmarks.cases import Case
-from benchmarks.measure import NoAnswer
+from benchmarks.measure import NoAnswer, isolated, rival_seconds
 from benchmarks.peers import big_integer_bitset
 from benchmarks.plain_sweep import plain_sweep, sweep_with_subset
 from gpu_subsetsum.model.instance import Sense
@@ -49,3 +51,16 @@ def test_a_wrong_answer_stops_the_benchmark(change):
     case = Case.of("lattice", 50, eps=1e-3)
     with pytest.raises(AssertionError, match="wrong"):
         case.verified(replace(case.verified(case.solve()), **change))
+
+
+def _reserve(size):
+    return np.empty(size, np.uint8).size  # Never written, so it costs nothing if it is granted.
+
+
+@pytest.mark.skipif(not hasattr(psutil, "RLIMIT_DATA"), reason="the system has no such ceiling")
+def test_a_rival_cannot_take_the_machines_memory():
+    greedy = psutil.virtual_memory().total // 2
+    with pytest.raises(MemoryError):
+        isolated(_reserve, greedy, limit=60)
+    assert rival_seconds(_reserve, greedy, limit=60) == "crashed"
+    assert isolated(_reserve, 2**20, limit=60) == 2**20
