@@ -103,19 +103,27 @@ def rival_seconds(
     work: Callable[..., object], *arguments: Any, limit: float, needs: str = "numpy"
 ) -> Seconds:
     """Time a rival in a process of its own, once the module that it `needs` is loaded."""
+    arguments = work, arguments, needs, limit
+    seconds = outcome_of(_time_rival, *arguments, limit=limit + _LOADING_SECONDS)
+    return seconds if isinstance(seconds, str) or seconds < limit else "timeout"
+
+
+def outcome_of(timing: Callable[..., Seconds], *arguments: Any, limit: float) -> Seconds:
+    """A rival's seconds, or why there are none. Its faults are findings, and end no run."""
     try:
-        seconds = isolated(
-            _time_rival, work, arguments, needs, limit, limit=limit + _LOADING_SECONDS
-        )
+        return isolated(timing, *arguments, limit=limit)
     except TimeoutError:
         return "timeout"
     except NoAnswer as reason:
         return str(reason)
-    except (MemoryError, ChildProcessError):
-        return "crashed"
     except ImportError:
         return NOT_INSTALLED
-    return seconds if seconds < limit else "timeout"
+    except MemoryError:
+        return "out of memory"
+    except ChildProcessError:
+        return "crashed"
+    except Exception as error:
+        return f"raised {type(error).__name__}"
 
 
 def _time_rival(

@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks import release
 from benchmarks.cases import STANDARD, Case
-from benchmarks.measure import clocked, isolated, peak_mib, warm_seconds
+from benchmarks.measure import clocked, isolated, outcome_of, peak_mib, warm_seconds
 from benchmarks.model import NOT_MEASURED, Contest, Findings, Row, Scale
 from gpu_subsetsum.backends.choice import cuda_problem
 
@@ -46,14 +46,7 @@ def time_peer(name: str, cases: list[Case], limit: float) -> float | str:
     """The median over seeds. A peer that fails on the first seed is not tried on the others."""
     times: list[float] = []
     for case in cases:
-        try:
-            outcome = isolated(_attempt, name, case, limit, limit=limit + _LOADING_SECONDS)
-        except TimeoutError:
-            outcome = "timeout"
-        except (MemoryError, ChildProcessError):
-            outcome = "crashed"
-        except ImportError:
-            outcome = "not installed"
+        outcome = outcome_of(_attempt, name, case, limit, limit=limit + _LOADING_SECONDS)
         if isinstance(outcome, str) and not times:
             return outcome
         times.append(limit if isinstance(outcome, str) else outcome)

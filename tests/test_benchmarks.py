@@ -62,5 +62,10 @@ def test_a_rival_cannot_take_the_machines_memory():
     greedy = psutil.virtual_memory().total // 2
     with pytest.raises(MemoryError):
         isolated(_reserve, greedy, limit=60)
-    assert rival_seconds(_reserve, greedy, limit=60) == "crashed"
+    assert rival_seconds(_reserve, greedy, limit=60) == "out of memory"
     assert isolated(_reserve, 2**20, limit=60) == 2**20
+
+
+def test_a_rivals_fault_is_reported_and_ends_no_run():
+    assert rival_seconds(int, "x", limit=60) == "raised ValueError"
+    assert rival_seconds(int, "1", limit=60, needs="no_such_rival") == "not installed"
