@@ -36,7 +36,7 @@ def _inner_items(half: int, hits: float = 0.0, run: Run | None = None) -> int:
     """A long inner list makes long runs. A short one is quickly sorted, for an early hit."""
     if half <= _ONE_LIST_ITEMS:
         return half
-    items = min(_MOST_INNER_ITEMS, half - min(8, half // 3) - int(math.log2(1 + hits)) // 2)
+    items = min(_MOST_INNER_ITEMS, half - min(9, half // 3) - int(math.log2(1 + hits)) // 2)
     items = max(items, half // 2 + min(3, half // 8))
     while run and 2 * items > half + 1 and not run.fits(2 * _LIST_BYTES << items):
         items -= 1
