@@ -8,8 +8,8 @@ import click
 from benchmarks.model import SCALES, Findings, Scale
 
 SUITES = (
-    *("versus", "hard", "calls", "matching", "parts"),
-    *("reading", "batches", "planner", "claims", "kernels"),
+    *("hard", "calls", "matching", "parts", "reading"),
+    *("batches", "planner", "claims", "kernels", "versus"),
 )
 
 
