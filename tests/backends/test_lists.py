@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from gpu_subsetsum.backends import choice
 from gpu_subsetsum.backends.lists import compiled, merging, placement
 from gpu_subsetsum.backends.lists.arrays import ArrayLists
-from gpu_subsetsum.backends.lists.jobs import Pass
+from gpu_subsetsum.backends.lists.jobs import Meeting, PairSums, Pass, Slice
 from gpu_subsetsum.backends.lists.selfcheck import LIST_OPERATIONS
 from gpu_subsetsum.model.options import Options
 from gpu_subsetsum.model.run import Run
@@ -16,7 +16,7 @@ from gpu_subsetsum.model.run import Run
 
 def cut_finely(monkeypatch):
     monkeypatch.setattr(merging, "LEAST_PIECE", 2)
-    monkeypatch.setattr(compiled, "THREADED_ENTRIES", 0)
+    monkeypatch.setattr(ArrayLists, "threaded_entries", 0)
     monkeypatch.setattr(compiled, "WINDOW_BITS", 3)
     monkeypatch.setattr(compiled, "_LEAST_RUN", 0)
 
@@ -42,6 +42,19 @@ def test_operations_in_many_pieces(monkeypatch, lists, operation, size, seed):
 @pytest.mark.parametrize("operation", LIST_OPERATIONS)
 def test_operations_on_long_lists(lists, operation, seed):
     assert LIST_OPERATIONS[operation](lists, 150_000, np.random.default_rng(seed))
+
+
+@pytest.mark.parametrize("gap", [0, 1, 255, 256])
+def test_a_sieve_keeps_all_partners_and_few_others(lists, gap):
+    lefts = np.unique(np.random.default_rng(gap).integers(1 << 26, size=5000))
+    wanted = np.unique(np.append(lefts[::25] + gap, np.arange(0, 1 << 26, 13_001)))
+    zero = np.zeros(1, np.int64)
+    meeting = Meeting(PairSums(zero, lefts), PairSums(zero, wanted))
+    part = Slice(meeting.edge(0), meeting.edge(1 << 26), len(lefts), len(wanted))
+    xs, ys = map(lists.get, lists.near_sums(meeting, part, gap, 1))
+    assert np.isin(lefts[::25], xs).all()
+    assert np.isin(lefts[::25] + gap, ys).all()
+    assert len(xs) + len(ys) < (len(lefts) + len(wanted)) / 2
 
 
 @given(

@@ -23,11 +23,19 @@ Outcome = TypeVar("Outcome")
 
 _POSITIONS = (1 << POSITION_BITS) - 1
 _SAMPLED_PAIRS = 200
+_SPARSE_CELLS = 8  # With fewer cells for each sum than this, a sieve would keep too many.
+
+
+def is_sparse(part: Slice, gap: int) -> bool:
+    """Whether a slice's sums lie so far apart that few of them can have a partner."""
+    spacing = (part.high.value - part.low.value) // max(part.lefts, part.wanted)
+    return bool(part.wanted) and gap * _SPARSE_CELLS <= spacing
 
 
 class ArrayLists:
     name = "cpu"
     xp: Any = np
+    threaded_entries: float = 1 << 15  # Fewer are done before another thread has woken.
 
     def __init__(self, run: Run) -> None:
         self.run = run
@@ -42,11 +50,7 @@ class ArrayLists:
         self, work: Callable[[Task], Outcome], tasks: Sequence[Task], entries: int, room: int
     ) -> list[Outcome]:
         """Do tasks of so many `entries` in all, each of which takes `room` bytes for a while."""
-        outcomes = []
-        for task in tasks:
-            self.run.check()
-            outcomes.append(work(task))
-        return outcomes
+        return self.run.in_parallel(work, tasks, room, entries >= self.threaded_entries)
 
     def placed(self, ends: Ends) -> Array:
         return np.asarray(ends)
@@ -97,7 +101,27 @@ class ArrayLists:
         lists = self._copies(meeting)
         lefts = self.pair_sums(lists[0], lists[1], first, high.lefts)
         wanted = self.pair_sums(lists[2], lists[3], low.wanted, beyond)
-        return lefts, wanted
+        if meeting.lefts.inner.dtype == object or not is_sparse(part, gap):
+            return lefts, wanted
+        return self._sieved(lefts, wanted, part, gap)
+
+    def _sieved(self, lefts: Array, wanted: Array, part: Slice, gap: int) -> tuple[Array, Array]:
+        """Drop most sums that have no partner, which costs less than to sort them.
+
+        A cell is wider than the gap, so a wanted sum lies in its partner's cell or in the next.
+        """
+        xp, start, span = self.xp, part.low.value, part.high.value - part.low.value
+        shift = max(gap, span // (2 * _SPARSE_CELLS * max(part.lefts, part.wanted))).bit_length()
+        left_cells, wanted_cells = lefts - start, wanted - start
+        left_cells >>= shift
+        wanted_cells >>= shift
+        marks = xp.zeros((span >> shift) + 3, dtype=bool)
+        marks[left_cells] = True
+        marks[1:] = marks[1:] | marks[:-1]
+        kept = xp.flatnonzero(marks[wanted_cells])
+        marks[:] = False
+        marks[wanted_cells[kept]] = True
+        return lefts[(marks[:-1] | marks[1:])[left_cells]], wanted[kept]
 
     def _copies(self, meeting: Meeting) -> list[Array]:
         if self.name not in meeting.copies:

@@ -1,11 +1,11 @@
-"""The list operations by Numba kernels, on every thread that the run allows."""
+"""The list operations by Numba kernels."""
 
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from gpu_subsetsum.backends.lists.arrays import ArrayLists, Outcome, Task
+from gpu_subsetsum.backends.lists.arrays import ArrayLists, is_sparse
 from gpu_subsetsum.backends.lists.jobs import (
     POSITION_BITS,
     Array,
@@ -18,28 +18,20 @@ from gpu_subsetsum.backends.lists.jobs import (
 from gpu_subsetsum.backends.lists.merging import merge_on_threads
 from subsetsum_kernels.cpu import birthday, sieve
 
-THREADED_ENTRIES = 1 << 16  # Fewer are done before another thread has woken.
 WINDOW_BITS = 14  # A window's sums and marks fill half of a second-level cache.
 _MOST_WINDOW_BITS = 17
 _LEAST_RUN = 16  # Sums of one outer entry in a window, to repay the jump to them.
-_SPARSE_CELLS = 8  # With fewer cells for each sum than this, a sieve would keep too many.
 
 
 class CompiledLists(ArrayLists):
-    def each(
-        self, work: Callable[[Task], Outcome], tasks: Sequence[Task], entries: int, room: int
-    ) -> list[Outcome]:
-        return self.run.in_parallel(work, tasks, room, entries >= THREADED_ENTRIES)
-
     def sweep_pass(self, job: Pass) -> tuple[Ends, Ends] | None:
         return merge_on_threads(job, self.run)
 
     def near_sums(self, meeting: Meeting, part: Slice, gap: int, spare: int) -> tuple[Array, Array]:
         low, high, (lefts, wanted) = part.low, part.high, (meeting.lefts, meeting.wanted)
-        count = max(part.lefts, part.wanted)
-        spacing = (high.value - low.value) // count
-        if gap * _SPARSE_CELLS > spacing or not part.wanted or lefts.inner.dtype == object:
+        if lefts.inner.dtype == object or not is_sparse(part, gap):
             return super().near_sums(meeting, part, gap, spare)
+        spacing = (high.value - low.value) // max(part.lefts, part.wanted)
         rows = max(len(lefts.outer), len(wanted.outer))
         bits = min(_MOST_WINDOW_BITS, max(WINDOW_BITS, (_LEAST_RUN * rows).bit_length()))
         # A cell much wider than the gap seldom parts two partners, but must seldom hold a sum.
@@ -62,7 +54,7 @@ class CompiledLists(ArrayLists):
         self, level: Sequence[Array], keys: Sequence[Array], reach: int, most: int
     ) -> list[Differences]:
         joins, entries = len(level) // 2, sum(map(len, keys))
-        pieces = -(-self.run.threads // joins) if entries >= THREADED_ENTRIES else 1
+        pieces = -(-self.run.threads // joins) if entries >= self.threaded_entries else 1
 
         def join(task: tuple[int, int]) -> Differences:
             at, piece = 2 * task[0], task[1]

@@ -1,5 +1,6 @@
 """The list operations on a CUDA device. They are all CuPy calls, on the caller's current stream."""
 
+import math
 from typing import Any
 
 import cupy
@@ -37,6 +38,7 @@ class DeviceEnds(HeldEnds):
 class DeviceLists(ArrayLists):
     name = "cuda"
     xp = cupy
+    threaded_entries = math.inf  # The current device and stream belong to the calling thread.
 
     def put(self, array: np.ndarray) -> Array:
         return cupy.asarray(array)

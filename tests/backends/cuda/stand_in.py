@@ -160,7 +160,7 @@ for _name in [
     "ne",
 ]:
     setattr(ndarray, f"__{_name}__", _on_arrays(getattr(np.ndarray, f"__{_name}__")))
-for _name in ["iadd", "imul", "ior", "ilshift"]:
+for _name in ["iadd", "imul", "ior", "ilshift", "irshift"]:
     setattr(ndarray, f"__{_name}__", _in_place(getattr(np.ndarray, f"__{_name}__")))
 
 FUNCTIONS = """abs arange argsort ascontiguousarray concatenate cumsum flatnonzero maximum minimum
