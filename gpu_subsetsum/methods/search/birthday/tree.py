@@ -64,8 +64,8 @@ def _dealt(core: Core, leaves: int, seed: int) -> tuple[list[Indices], list[int 
     rounds = np.full((-(-count // leaves), leaves), -1)
     rounds.flat[:count] = np.argsort(-core.goal.values, kind="stable")
     rounds[: count // leaves] = rng.permuted(rounds[: count // leaves], axis=1)
-    # What does not divide evenly goes to one leaf of each pair first.
-    turns = [leaf // 2 + leaf % 2 * leaves // 2 for leaf in range(leaves)]
+    # What does not divide evenly goes out in bit-reversed order, so every join has like sides.
+    turns = [int(f"{leaves + leaf:b}"[:0:-1], 2) for leaf in range(leaves)]
     groups = [own[own >= 0] for own in rounds.T[turns]]
     if core.picks is None:
         return groups, [None] * leaves
