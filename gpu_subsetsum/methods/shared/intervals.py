@@ -21,6 +21,7 @@ from gpu_subsetsum.numbers.integers import Integers, as_float, holding
 
 _RECYCLED_INTERVALS = 1 << 21  # Longer arrays come fresh from the system, page fault by fault.
 _WIDE_STEPS = 8  # An interval of several words against one of one.
+_WIDE_CALLS = 8  # What a pass spends on turning its few Python integers into words and back.
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,7 @@ class Intervals:
         length = min(len(self) * 2 ** min(doublings, 300), self.longest(cap))
         # A growing list is written to fresh memory, and its merges defeat the branch predictor.
         seconds = self.pass_seconds() * (8 if growth > 1.5 else 1)
+        seconds += _WIDE_CALLS * costs.ARRAY_CALL if self.lows.dtype == object else 0
         if not self.can_grow_to(length, run):
             return Step(seconds)
         return Step(seconds, passes * self.pass_seconds(length))

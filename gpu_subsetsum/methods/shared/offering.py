@@ -55,7 +55,8 @@ def useful_first(values: Integers, trail: Trail, cap: int) -> Iterator[int]:
 
 
 def _worth_scoring(passes: int, sums: Intervals, items: int) -> bool:
-    return passes * sums.pass_seconds() > items * costs.ITEM_SORT * 3
+    scoring = 3 * items * costs.ITEM_SORT * costs.width_factor(sums.lows)
+    return passes * sums.pass_seconds() > scoring
 
 
 def _most_novel(
