@@ -89,16 +89,18 @@ def run(scale: Scale, findings: Findings) -> None:
     contests, peaks = [], {}
     for name in scale.pick(light[:1], light, list(ENTRIES)):
         entry = ENTRIES[name]
-        cases = [entry.make(seed) for seed in range(scale.pick(1, 1, 3 if entry.is_heavy else 5))]
+        seeds = 15 if name.startswith("many-") else 3 if entry.is_heavy else 5
+        cases = [entry.make(seed) for seed in range(scale.pick(1, 1, seeds))]
         seconds, peaks[name] = isolated(time_engine, cases, "cpu")
         contests.append(Contest(name, seconds, _rivals(entry, cases), entry.goal))
         if not cuda_problem():
             contests.append(Contest(f"{name}, cuda", isolated(time_engine, cases, "cuda")[0], {}))
     findings.contests(
         "Hard inputs",
-        "The default method, warm and with its subset; medians over five seeds, or three for the "
-        "slow cases. The plain solvers use one thread and recover no subset; seeds on which they "
-        "miss are left out. A name gives the items and their bits.",
+        "The default method, warm and with its subset; medians over five seeds, three for the "
+        "slow cases, and fifteen for the many- cases, where luck sets the time. The plain solvers "
+        "use one thread and recover no subset; seeds on which they miss are left out. A name gives "
+        "the items and their bits.",
         contests,
     )
     times = {contest.case: contest.seconds for contest in contests}

@@ -19,11 +19,11 @@ import pickle, statistics, sys, time
 import gpu_subsetsum
 name, arguments, options = pickle.load(sys.stdin.buffer)
 times = []
-while len(times) < 2 and sum(times) < 10 or sum(times[1:]) < 0.5:
+while len(times) < 2 and sum(times) < 10 or sum(times) < 2:
     started = time.perf_counter()
     getattr(gpu_subsetsum, name)(*arguments, backend="cpu", **options)
     times.append(time.perf_counter() - started)
-print(statistics.median(times[1:] or times))
+print(statistics.fmean(times[len(times) // 2 :]))  # Kernels load once work adds up.
 """
 
 

@@ -82,7 +82,8 @@ def run(scale: Scale, findings: Findings) -> None:
     )
     _judge(own, rivals, scale.limit, findings)
     if leads := [contest.lead for contest in earlier if contest.lead]:
-        findings.contests(f"Against {release.NAME}", "Warm; medians over the seeds.", earlier)
+        method = "The mean of the later half of two seconds' calls; medians over the seeds."
+        findings.contests(f"Against {release.NAME}", method, earlier)
         findings.target(f"time over {release.NAME}'s, worst", 1 / min(leads), at_most=1.2)
 
 
