@@ -5,15 +5,15 @@ from dataclasses import dataclass, field
 
 from gpu_subsetsum.errors import InputError
 from gpu_subsetsum.files.reading import Reading, quoted
-from gpu_subsetsum.files.spelling import is_currency, is_number
+from gpu_subsetsum.files.spelling import is_number
+from gpu_subsetsum.files.tables.companions import currency_among, is_direction, label_among
 from gpu_subsetsum.files.tables.evidence import Column, is_running_balance
 from gpu_subsetsum.files.tables.layout import Table, key_of, listed
-from gpu_subsetsum.files.tables.vocabulary import Role, side_of
+from gpu_subsetsum.files.tables.vocabulary import Role
 
 _KNAPSACK_NAMES = ({"w", "p"}, {"weight", "profit"})
 _NAMED = (Role.AMOUNT, Role.MEASURE, Role.DEBIT, Role.CREDIT)
 _NEVER = {Role.DATE: "dates", Role.NUMBER: "numbers that name things", Role.REFERENCE: "references"}
-_LABEL_NAMES = ("label", "name", "invoice", "file", "test", "item", "description", "reference")
 
 
 @dataclass
@@ -48,13 +48,13 @@ def choose_columns(table: Table, reading: Reading) -> Chosen:
             chosen.amounts[0].role or Role.TEXT
         )
         chosen.other_side = next((c for c in others if opposite and c.role is opposite), None)
-        chosen.direction = next(filter(_is_direction, others), None)
+        chosen.direction = next(filter(is_direction, others), None)
     chosen.balance = next(
         (c for c in others if c.is_numeric and is_running_balance(c, chosen.amounts)), None
     )
-    chosen.currency = _currency_column(others, chosen.amounts[0])
+    chosen.currency = currency_among(others, chosen.amounts[0])
     chosen.count = count
-    chosen.label = label or _label(
+    chosen.label = label or label_among(
         [c for c in others if c not in (chosen.direction, chosen.currency)]
     )
     for column in others:
@@ -86,7 +86,7 @@ def _by_evidence(table: Table, columns: list[Column]) -> Chosen:
     named = [
         c
         for c in columns
-        if c.role in _NAMED and not _is_direction(c) and (c.is_numeric or _may_be_meant(c))
+        if c.role in _NAMED and not is_direction(c) and (c.is_numeric or _may_be_meant(c))
     ]
     plain = [
         c
@@ -127,21 +127,9 @@ def _by_evidence(table: Table, columns: list[Column]) -> Chosen:
     ):
         return Chosen(candidates)
     if candidates:
-        raise InputError(
-            _several(
-                table,
-                sorted(
-                    {
-                        c.position: c
-                        for c in (
-                            *candidates,
-                            *(c for c in columns if c.is_nearly_numeric and len(candidates) == 1),
-                        )
-                    }.values(),
-                    key=lambda c: c.position,
-                ),
-            )
-        )
+        if len(candidates) == 1:
+            candidates = [c for c in columns if c is candidates[0] or c.is_nearly_numeric]
+        raise InputError(_several(table, candidates))
     return Chosen([_last_resort(table, columns, numeric)])
 
 
@@ -249,56 +237,3 @@ def _as_list(table: Table) -> str:
     is_plain = not table.names and not table.grid.sheet and table.grid.row_name == "line"
     all_numbers = is_plain and all(is_number(cell) for row in table.sample for cell in row if cell)
     return ", or use --format list to take every number" * all_numbers
-
-
-def _is_direction(column: Column) -> bool:
-    """Single letters count only under a fitting name, since C and D may be grades."""
-    marked = [cell for cell in column.filled if side_of(cell)]
-    is_named = column.role in (Role.DIRECTION, Role.DEBIT, Role.CREDIT) or bool(
-        re.search("typ|kind|side|flag", key_of(column.name))
-    )
-    is_plain = all(len(cell) > 1 or cell in "+-" for cell in marked) and set(marked) != {"-"}
-    return 2 * len(marked) > len(column.filled) and (
-        is_named
-        or (is_plain and len(marked) == len(column.filled))
-        or (not column.name and len(set(map(side_of, marked))) == 2)
-    )
-
-
-def _currency_column(columns: list[Column], amounts: Column) -> Column | None:
-    """Of several, the nearest. None if the amounts' own name gives their currency."""
-    if any(map(is_currency, re.findall(r"\b[A-Z]{3}\b|[$€£¥]", amounts.name))):
-        return None
-    found = [
-        column
-        for column in columns
-        if column.filled
-        and not column.is_dates
-        and not column.is_numeric
-        and (
-            column.role is Role.CURRENCY
-            or (column.role is None and all(map(is_currency, column.filled)))
-        )
-    ]
-    return min(
-        found, key=lambda column: abs(column.position - amounts.position - 0.1), default=None
-    )
-
-
-def _label(columns: list[Column]) -> Column | None:
-    def rank(column: Column) -> tuple[int, int]:
-        if (key := key_of(column.name)) in _LABEL_NAMES:
-            return 0, _LABEL_NAMES.index(key)
-        if re.search("invoice|rechnung|factu", key) and column.role in (
-            Role.NUMBER,
-            Role.REFERENCE,
-        ):
-            return 0, _LABEL_NAMES.index("invoice")
-        if column.role is Role.DATE or column.is_dates:
-            return 5, 0
-        if column.is_numeric:
-            return 4 if column.role in (Role.NUMBER, Role.REFERENCE) or column.bookkeeping else 9, 0
-        return (1 if column.role is Role.NAME else 2 if len(set(column.filled)) > 1 else 3), 0
-
-    usable = [c for c in columns if 2 * len(c.filled) >= len(c.cells) and rank(c)[0] < 9]
-    return min(usable, key=rank, default=None)
