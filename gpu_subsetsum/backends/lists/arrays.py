@@ -26,10 +26,10 @@ _SAMPLED_PAIRS = 200
 _SPARSE_CELLS = 8  # With fewer cells for each sum than this, a sieve would keep too many.
 
 
-def is_sparse(part: Slice, gap: int) -> bool:
-    """Whether a slice's sums lie so far apart that few of them can have a partner."""
-    spacing = (part.high.value - part.low.value) // max(part.lefts, part.wanted)
-    return bool(part.wanted) and gap * _SPARSE_CELLS <= spacing
+def can_sieve(meeting: Meeting, part: Slice, gap: int) -> bool:
+    """Whether a slice's sums are words, and so far apart that few of them can have a partner."""
+    in_words = meeting.lefts.inner.dtype != object
+    return in_words and bool(part.wanted) and gap * _SPARSE_CELLS <= part.spacing
 
 
 class ArrayLists:
@@ -101,7 +101,7 @@ class ArrayLists:
         lists = self._copies(meeting)
         lefts = self.pair_sums(lists[0], lists[1], first, high.lefts)
         wanted = self.pair_sums(lists[2], lists[3], low.wanted, beyond)
-        if meeting.lefts.inner.dtype == object or not is_sparse(part, gap):
+        if not can_sieve(meeting, part, gap):
             return lefts, wanted
         return self._sieved(lefts, wanted, part, gap)
 
@@ -111,7 +111,7 @@ class ArrayLists:
         A cell is wider than the gap, so a wanted sum lies in its partner's cell or in the next.
         """
         xp, start, span = self.xp, part.low.value, part.high.value - part.low.value
-        shift = max(gap, span // (2 * _SPARSE_CELLS * max(part.lefts, part.wanted))).bit_length()
+        shift = max(gap, part.spacing // (2 * _SPARSE_CELLS)).bit_length()
         left_cells, wanted_cells = lefts - start, wanted - start
         left_cells >>= shift
         wanted_cells >>= shift

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gpu_subsetsum.backends.lists.arrays import ArrayLists, is_sparse
+from gpu_subsetsum.backends.lists.arrays import ArrayLists, can_sieve
 from gpu_subsetsum.backends.lists.jobs import (
     POSITION_BITS,
     Array,
@@ -29,10 +29,9 @@ class CompiledLists(ArrayLists):
 
     def near_sums(self, meeting: Meeting, part: Slice, gap: int, spare: int) -> tuple[Array, Array]:
         low, high, (lefts, wanted) = part.low, part.high, (meeting.lefts, meeting.wanted)
-        if lefts.inner.dtype == object or not is_sparse(part, gap):
+        if not can_sieve(meeting, part, gap):
             return super().near_sums(meeting, part, gap, spare)
-        spacing = (high.value - low.value) // max(part.lefts, part.wanted)
-        rows = max(len(lefts.outer), len(wanted.outer))
+        spacing, rows = part.spacing, max(len(lefts.outer), len(wanted.outer))
         bits = min(_MOST_WINDOW_BITS, max(WINDOW_BITS, (_LEAST_RUN * rows).bit_length()))
         # A cell much wider than the gap seldom parts two partners, but must seldom hold a sum.
         gap_bits = gap.bit_length()

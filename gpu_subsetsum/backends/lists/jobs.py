@@ -69,6 +69,11 @@ class Slice(NamedTuple):
     lefts: int
     wanted: int
 
+    @property
+    def spacing(self) -> int:
+        """The mean distance between the sums of the fuller side."""
+        return (self.high.value - self.low.value) // max(self.lefts, self.wanted)
+
 
 @dataclass(frozen=True)
 class Meeting:
