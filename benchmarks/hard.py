@@ -31,15 +31,16 @@ class Entry(NamedTuple):
     rival: Callable[[Case], None] | str | None = None
     goal: float | None = None
     is_heavy: bool = False  # It, or its rival, takes seconds: for the full scale only.
+    is_lucky: bool = False  # Its time is that of one attempt or of several.
 
 
 ENTRIES = {
-    "many-1000-80": Entry(planted(1000, 80), peers.k_tree, 3),
-    "many-100-56": Entry(planted(100, 56), peers.k_tree, 3),
-    "many-200-64": Entry(planted(200, 64), peers.k_tree, 3),
-    "many-10000-100": Entry(planted(10**4, 100), peers.k_tree, 3),
-    "many-split-100-48": Entry(planted(100, 48, family="split"), peers.k_tree, 3),
-    "many-low-target": Entry(planted(1000, 60, picks=4)),
+    "many-1000-80": Entry(planted(1000, 80), peers.k_tree, 3, is_lucky=True),
+    "many-100-56": Entry(planted(100, 56), peers.k_tree, 3, is_lucky=True),
+    "many-200-64": Entry(planted(200, 64), peers.k_tree, 3, is_lucky=True),
+    "many-10000-100": Entry(planted(10**4, 100), peers.k_tree, 3, is_lucky=True),
+    "many-split-100-48": Entry(planted(100, 48, family="split"), peers.k_tree, 3, is_lucky=True),
+    "many-low-target": Entry(planted(1000, 60, picks=4), is_lucky=True),
     "miss-52": Entry(missed(52, 56), peers.two_lists, 15, True),
     "miss-48-wide": Entry(missed(48, 90), is_heavy=True),
     "miss-60": Entry(missed(60, 64), is_heavy=True),
@@ -89,7 +90,7 @@ def run(scale: Scale, findings: Findings) -> None:
     contests, peaks = [], {}
     for name in scale.pick(light[:1], light, list(ENTRIES)):
         entry = ENTRIES[name]
-        seeds = 15 if name.startswith("many-") else 3 if entry.is_heavy else 5
+        seeds = 15 if entry.is_lucky else 3 if entry.is_heavy else 5
         cases = [entry.make(seed) for seed in range(scale.pick(1, 1, seeds))]
         seconds, peaks[name] = isolated(time_engine, cases, "cpu")
         contests.append(Contest(name, seconds, _rivals(entry, cases), entry.goal))
