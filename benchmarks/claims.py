@@ -19,8 +19,8 @@ from gpu_subsetsum.backends.cpu import CpuBackend
 from gpu_subsetsum.backends.prices import CPU
 from gpu_subsetsum.backends.selfcheck import Bench, check_sumsets
 from gpu_subsetsum.cli.checkup import checks
+from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.model.options import METHODS
-from gpu_subsetsum.model.run import Run
 
 _SLOPE_MARGIN = 0.15
 TITLE = "Smooth schemes against 1/eps"
@@ -69,7 +69,7 @@ def _load_kernels() -> None:
     for backend in ("cpu",) if cuda_problem() else ("cpu", "cuda"):
         if faults := [name for name, fault in checks(backend) if fault]:
             raise AssertionError(f"the {backend} backend fails its checks: {faults}")
-    transforming = CpuBackend(Run(), replace(CPU, shifts_sets=False))
+    transforming = CpuBackend(SolveContext(), replace(CPU, shifts_sets=False))
     check_sumsets(Bench(transforming, 200_000, np.random.default_rng(0)))
 
 

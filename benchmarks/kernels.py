@@ -14,14 +14,14 @@ from gpu_subsetsum.backends import choice, prices, rows
 from gpu_subsetsum.backends.cpu import CpuBackend
 from gpu_subsetsum.backends.protocol import Backend, Costs, RegridJob, SumsetJob, shift_or_words
 from gpu_subsetsum.backends.protocol import Row as PackedRow
-from gpu_subsetsum.methods.exact.halves import closest_subset
+from gpu_subsetsum.methods.dp.intervals import Intervals
+from gpu_subsetsum.methods.meet_in_middle.horowitz_sahni import closest_subset
 from gpu_subsetsum.methods.shared import costs
-from gpu_subsetsum.methods.shared.intervals import Intervals
-from gpu_subsetsum.methods.smooth.evaluation import Plan, Rows
-from gpu_subsetsum.methods.smooth.sumset_trees import leaf, tree
+from gpu_subsetsum.methods.wu_chen.evaluation import Plan, Rows
+from gpu_subsetsum.methods.wu_chen.sumset_trees import leaf, tree
+from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.model.instance import Instance
 from gpu_subsetsum.model.options import Options
-from gpu_subsetsum.model.run import Run
 from gpu_subsetsum.numbers.integers import Indices
 
 RNG = np.random.default_rng(0)
@@ -52,7 +52,7 @@ def _shift_or(scale: Scale, findings: Findings) -> dict[str, tuple[float, float]
     table: list[Row] = []
     for cells in scale.pick([1 << 16], [1 << 21, 1 << 25], [1 << 18, 1 << 21, 1 << 24, 1 << 28]):
         items = RNG.integers(1, cells // 16, max(48, (1 << scale.pick(22, 29, 31)) // cells))
-        ours = partial(rows.item_sums, items, cells, Run())
+        ours = partial(rows.item_sums, items, cells, SolveContext())
         if int.from_bytes(ours().tobytes(), "little") != _big_integer_sums(items, cells):
             raise AssertionError("the two bitsets differ")
         source, target = np.ones((2, cells // 64), np.uint64)
@@ -86,10 +86,10 @@ def _whole_tree(scale: Scale, findings: Findings) -> None:
     cap = int(items.sum())
 
     def ours(prices: Costs = prices.CPU) -> Indices:
-        run = Run()
+        context = SolveContext()
         leaves = [leaf(items[k : k + 1], np.array([k]), 1, cap) for k in range(len(items))]
         root = tree(leaves, 0, cap, prices)
-        return rows.members(root.read(Rows(Plan(root), CpuBackend(run, prices), run)))
+        return rows.members(root.read(Rows(Plan(root), CpuBackend(context, prices), context)))
 
     def plain() -> Indices:
         level = [np.bincount([0, item]).astype(float) for item in np.sort(items)]
@@ -118,7 +118,9 @@ def _level_seconds(backend: Backend, nodes: int, length: int) -> tuple[float, fl
         parts = ((start, length // 2), (start + half, length // 2), (start + 2 * half, length - 1))
         jobs.append(SumsetJob(*(PackedRow(*part) for part in parts)))
     signals = RNG.random((nodes, length))
-    rfft, irfft = (partial(f, workers=Run().threads) for f in (scipy.fft.rfft, scipy.fft.irfft))
+    rfft, irfft = (
+        partial(f, workers=SolveContext().threads) for f in (scipy.fft.rfft, scipy.fft.irfft)
+    )
     if backend.name == "cuda":
         import cupy
 
@@ -134,8 +136,12 @@ def _level_seconds(backend: Backend, nodes: int, length: int) -> tuple[float, fl
 
 def _levels(scale: Scale, findings: Findings) -> float:
     cells = 1 << scale.pick(16, 22, 24)
-    cpu = CpuBackend(Run(), _FFT_ONLY)
-    gpu = None if choice.cuda_problem() else choice.cuda_backend(Run(Options(backend="cuda")))
+    cpu = CpuBackend(SolveContext(), _FFT_ONLY)
+    gpu = (
+        None
+        if choice.cuda_problem()
+        else choice.cuda_backend(SolveContext(Options(backend="cuda")))
+    )
     table: list[Row] = []
     for length in (length for length in (1 << 12, 1 << 16, 1 << 20, 1 << 24) if length <= cells):
         row: Row = {"nodes": cells // length, "length": length}
@@ -152,18 +158,18 @@ def _levels(scale: Scale, findings: Findings) -> float:
 
 
 def _constants(scale: Scale, findings: Findings, known: dict[str, tuple[float, float]]) -> None:
-    size, run = scale.pick(1 << 12, 1 << 17, 1 << 17), Run()
+    size, context = scale.pick(1 << 12, 1 << 17, 1 << 17), SolveContext()
     lows = np.arange(size) * 1000
     sums = Intervals(lows, lows + RNG.integers(0, 100, size), 10)
     for _ in range(scale.pick(0, 60, 60)):  # Enough work to bring in the compiled merge.
-        sums.plus(5000, 5000, 1000 * size, run)
-    backend, arena = CpuBackend(run), RNG.integers(0, 2**64, 16 * size, np.uint64)
+        sums.plus(5000, 5000, 1000 * size, context)
+    backend, arena = CpuBackend(context), RNG.integers(0, 2**64, 16 * size, np.uint64)
     regrid = RegridJob(PackedRow(0, 640 * size), 2, 21, PackedRow(12 * size, 60 * size), None)
     even = 2 * RNG.integers(1, 2**50, scale.pick(24, 38, 38))
     step, bucket, pair = warm_seconds(
-        lambda: sums.plus(5001, 5001, 1000 * size, run),
+        lambda: sums.plus(5001, 5001, 1000 * size, context),
         lambda: backend.regrid(arena, [regrid]),
-        lambda: closest_subset(Instance(even, int(even.sum()) // 2 | 1), run),
+        lambda: closest_subset(Instance(even, int(even.sum()) // 2 | 1), context),
     )
     known |= {
         "bucket": (bucket / (60 * size), prices.CPU.bucket),

@@ -9,8 +9,8 @@ import numpy as np
 from benchmarks.measure import python, warm_seconds
 from benchmarks.model import Contest, Findings, Scale
 from gpu_subsetsum.batch.generators import generate
-from gpu_subsetsum.files.formats import read_instance
-from gpu_subsetsum.files.reading import Reading
+from gpu_subsetsum.files.instance_file import Reading
+from gpu_subsetsum.files.reading.formats import read_instance
 
 _COMMAND = "-m", "gpu_subsetsum", "solve"
 _PANDAS = "import sys, pandas; pandas.read_csv(sys.argv[1])"

@@ -4,7 +4,7 @@ from dataclasses import KW_ONLY, dataclass
 from decimal import Decimal
 from typing import Any
 
-from gpu_subsetsum.model.options import WISHES, Tolerance
+from gpu_subsetsum.model.options import CONSTRAINTS, Tolerance
 from gpu_subsetsum.numbers.amounts import Number, distance
 from gpu_subsetsum.numbers.integers import Indices, Integers
 
@@ -83,7 +83,7 @@ class Solution:
             "stats": self.stats,
             **{
                 name: value if isinstance(value, str) else json_number(value)
-                for name in (*WISHES, "count_bound")
+                for name in (*CONSTRAINTS, "count_bound")
                 if (value := getattr(self, name)) is not None
             },
         }

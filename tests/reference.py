@@ -6,8 +6,8 @@ from fractions import Fraction
 import numpy as np
 from hypothesis import strategies as st
 
+from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.model.instance import Incumbent, Instance, Sense
-from gpu_subsetsum.model.run import Run
 from gpu_subsetsum.model.steps import run_alone
 
 TOLERANCES = st.sampled_from([0, 1e-4, 1e-3, 0.01, 0.05, 0.2, 0.6, 0.999])
@@ -135,9 +135,9 @@ def incumbents(draw, unbounded=False, largest=10**6, max_size=11):
 EITHER = st.booleans().flatmap(lambda unbounded: incumbents(unbounded, largest=2**90))
 
 
-def finished(method, incumbent, seconds=float("inf")):
-    run = Run()
-    run_alone(method(incumbent, run), incumbent, run, seconds)
+def finished(method, incumbent, work=float("inf")):
+    context = SolveContext()
+    run_alone(method(incumbent, context), incumbent, context, work)
     assert_valid(incumbent)
     return incumbent
 

@@ -17,10 +17,10 @@ NAMES = """BackendError ContractError InfeasibleError InputError LimitError Part
     Match Matches matches MultiwayPartition multiway_partition
     Solution SubsetSumError SubsetSums __version__ partition solve_many subset_sum subset_sums
     unbounded_subset_sum"""
-WISHES = "min_items max_items tolerance prefer"
+CONSTRAINTS = "min_items max_items tolerance prefer"
 SIGNATURES = {
-    "subset_sum": f"items target * eps mode counts overshoot method backend {WISHES} **",
-    "unbounded_subset_sum": f"items target * eps mode overshoot method backend {WISHES} **",
+    "subset_sum": f"items target * eps mode counts overshoot method backend {CONSTRAINTS} **",
+    "unbounded_subset_sum": f"items target * eps mode overshoot method backend {CONSTRAINTS} **",
     "matches": "items target * tolerance min_items max_items counts limit backend **",
     "partition": "items * eps counts equal_sizes method backend **",
     "multiway_partition": "items parts * eps counts equal_sizes method backend **",
@@ -71,7 +71,7 @@ FIELDS = {
     "unbounded - -t 4": ANSWER,
     (
         "solve - -t 4 --min-items 1 --max-items 2 --tolerance 1 --prefer most"
-    ): f"{ANSWER} {WISHES} count_bound",
+    ): f"{ANSWER} {CONSTRAINTS} count_bound",
     "matches - -t 5": (
         "format_version problem target tolerance min_items max_items status count count_is_exact "
         "matches stats"

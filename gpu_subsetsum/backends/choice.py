@@ -7,10 +7,10 @@ from functools import cache
 
 from gpu_subsetsum.backends.protocol import Backend
 from gpu_subsetsum.errors import BackendError
-from gpu_subsetsum.model.run import Run, log
+from gpu_subsetsum.model.context import SolveContext, log
 
 # Importing CuPy and compiling the kernels takes some seconds, which a shorter job cannot repay.
-CUDA_WORTHWHILE_SECONDS = 5.0
+CUDA_WORTHWHILE_WORK = 5.0
 
 _INSTALL = (
     'In the project\'s folder, run pip install ".[cuda13]", or ".[cuda12]" if the driver is for '
@@ -78,26 +78,26 @@ def require_cuda() -> None:
         raise BackendError(f"the cuda backend is unavailable: {problem}")
 
 
-def cpu_backend(run: Run) -> Backend:
+def cpu_backend(context: SolveContext) -> Backend:
     from gpu_subsetsum.backends.cpu import CpuBackend
 
-    return CpuBackend(run)
+    return CpuBackend(context)
 
 
-def cuda_backend(run: Run) -> Backend:
+def cuda_backend(context: SolveContext) -> Backend:
     require_cuda()
     from gpu_subsetsum.backends.cuda import CudaBackend
 
-    return CudaBackend(run)
+    return CudaBackend(context)
 
 
-def first_backend(run: Run) -> Backend:
+def first_backend(context: SolveContext) -> Backend:
     """The backend to plan for before the size of the job is known."""
-    return cuda_backend(run) if run.options.backend == "cuda" else cpu_backend(run)
+    return cuda_backend(context) if context.options.backend == "cuda" else cpu_backend(context)
 
 
-def should_move_to_cuda(cpu_seconds: float, run: Run) -> bool:
-    if run.options.backend != "auto" or cpu_seconds < CUDA_WORTHWHILE_SECONDS:
+def should_move_to_cuda(cpu_work: float, context: SolveContext) -> bool:
+    if context.options.backend != "auto" or cpu_work < CUDA_WORTHWHILE_WORK:
         return False
     if problem := cuda_problem():
         log.info("staying on the CPU: %s", problem)

@@ -15,7 +15,7 @@ from gpu_subsetsum.backends.protocol import (
     by_length,
     shift_or_words,
 )
-from gpu_subsetsum.model.run import Run
+from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.numbers.integers import Indices
 from subsetsum_kernels.cpu import extrema, rounding, shift_or
 
@@ -36,8 +36,8 @@ def _trim(arena: Words, targets: list[Row]) -> None:
 class CpuBackend:
     name = "cpu"
 
-    def __init__(self, run: Run, costs: Costs | None = None) -> None:
-        self.run = run
+    def __init__(self, context: SolveContext, costs: Costs | None = None) -> None:
+        self.context = context
         self.costs = costs or prices.CPU
 
     def allocate(self, words: int) -> Words:
@@ -74,9 +74,9 @@ class CpuBackend:
                 for call in calls:
                     shift_or.add_items(*call)
             else:
-                self.run.in_parallel(lambda call: shift_or.add_items(*call), calls)
+                self.context.in_parallel(lambda call: shift_or.add_items(*call), calls)
         _trim(arena, [job.target for job in jobs])
-        self.run.counts["bitset_words"] += work
+        self.context.counts["bitset_words"] += work
 
     def regrid(self, arena: Words, jobs: Sequence[RegridJob]) -> list[int]:
         def fill(task: tuple[int, int]) -> int:
@@ -95,7 +95,7 @@ class CpuBackend:
         ]
         threaded = sum(job.target.cells for job in jobs) > _THREADED_WORDS // 8
         excess = [0] * len(jobs)
-        found = self.run.in_parallel(fill, tasks) if threaded else map(fill, tasks)
+        found = self.context.in_parallel(fill, tasks) if threaded else map(fill, tasks)
         for (number, _), lead in zip(tasks, found, strict=True):
             excess[number] = max(excess[number], lead)
         return excess
@@ -107,8 +107,8 @@ class CpuBackend:
             from gpu_subsetsum.backends import cpu_fft
 
             for length, batch in by_length(dense).items():
-                cpu_fft.convolve(arena, batch, length, self.run)
-                self.run.counts["fft_cells"] += length * len(batch)
+                cpu_fft.convolve(arena, batch, length, self.context)
+                self.context.counts["fft_cells"] += length * len(batch)
         _trim(arena, [job.target for job in jobs])
 
     def _add_by_shifts(self, arena: Words, job: SumsetJob) -> bool:
@@ -122,7 +122,7 @@ class CpuBackend:
         if not self.costs.prefers_shifts(count, len(shifted), job.length):
             return False
         for shifts in rows.calls_for(rows.members(sparse), len(shifted)):
-            self.run.check()
+            self.context.check()
             shift_or.add_shifted(_view(arena, job.target), shifted, shifts)
-        self.run.counts["bitset_words"] += count * len(shifted)
+        self.context.counts["bitset_words"] += count * len(shifted)
         return True

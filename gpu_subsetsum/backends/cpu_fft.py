@@ -7,7 +7,7 @@ import numpy as np
 import scipy.fft
 
 from gpu_subsetsum.backends.protocol import Row, SumsetJob, Words, require_whole_counts, signal_type
-from gpu_subsetsum.model.run import Run
+from gpu_subsetsum.model.context import SolveContext
 from subsetsum_kernels.arrays import Complexes
 from subsetsum_kernels.cpu import signals
 
@@ -15,15 +15,15 @@ TILE_CELLS = 1 << 16
 LONG_CELLS = 1 << 17  # Past this a transform is split in two dimensions.
 
 
-def convolve(arena: Words, jobs: Sequence[SumsetJob], length: int, run: Run) -> None:
+def convolve(arena: Words, jobs: Sequence[SumsetJob], length: int, context: SolveContext) -> None:
     """Do jobs that share one padded length."""
     if length > LONG_CELLS:
         for job in jobs:
-            _SplitTransform(arena, length, run).convolve(job)
+            _SplitTransform(arena, length, context).convolve(job)
         return
     size = max(1, TILE_CELLS // length)
     batches = [jobs[start : start + size] for start in range(0, len(jobs), size)]
-    doubtful = run.in_parallel(lambda batch: _convolve_batch(arena, batch, length), batches)
+    doubtful = context.in_parallel(lambda batch: _convolve_batch(arena, batch, length), batches)
     require_whole_counts(sum(doubtful))
 
 
@@ -47,8 +47,8 @@ class _SplitTransform:
     Every tile is short, so the work spreads over threads and can be interrupted.
     """
 
-    def __init__(self, arena: Words, length: int, run: Run) -> None:
-        self.arena, self.length, self.run = arena, length, run
+    def __init__(self, arena: Words, length: int, context: SolveContext) -> None:
+        self.arena, self.length, self.context = arena, length, context
         self.width = min(length & -length, max(64, 1 << (length.bit_length() // 2 + 2)))
         self.height = length // self.width
         self.tile_width = min(self.width, max(64, 1 << (TILE_CELLS // self.height).bit_length()))
@@ -59,8 +59,8 @@ class _SplitTransform:
         left = self._transform_columns(job.left)
         right = left if job.right == job.left else self._transform_columns(job.right)
         tops = range(0, len(left), self.tile_height)
-        self.run.in_parallel(lambda top: self._multiply_rows(left, right, top), tops)
-        doubtful = self.run.in_parallel(
+        self.context.in_parallel(lambda top: self._multiply_rows(left, right, top), tops)
+        doubtful = self.context.in_parallel(
             lambda column: self._restore_columns(left, column, job.target), self.columns
         )
         require_whole_counts(sum(doubtful))
@@ -77,7 +77,7 @@ class _SplitTransform:
             signals.unpack(self.arena, *self._tile_words(row, column), tile)
             spectrum[:, column : column + self.tile_width] = scipy.fft.rfft(tile, axis=0)
 
-        self.run.in_parallel(transform, self.columns)
+        self.context.in_parallel(transform, self.columns)
         return spectrum
 
     def _multiply_rows(self, left: Complexes, right: Complexes, top: int) -> None:

@@ -27,7 +27,7 @@ from gpu_subsetsum.backends.protocol import (
     shift_or_words,
     signal_type,
 )
-from gpu_subsetsum.model.run import Run
+from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.numbers.integers import Indices, sums_by_mask
 from subsetsum_kernels.cuda import extrema, rounding, shift_or, signals
 
@@ -77,8 +77,8 @@ def _starts(sizes: Sequence[int]) -> Indices:
 class CudaBackend:
     name = "cuda"
 
-    def __init__(self, run: Run) -> None:
-        self.run = run
+    def __init__(self, context: SolveContext) -> None:
+        self.context = context
         self.costs = prices.CUDA
         # Each cached plan pins its workspace. A limit in bytes would make large plans raise.
         cupy.fft.config.get_plan_cache().set_size(_CACHED_PLANS)
@@ -104,7 +104,7 @@ class CudaBackend:
             chosen = cupy.empty((len(units), len(values)), dtype=np.int64)
             inputs = [_table(column) for column in (values, losses, units, products)]
         except MemoryError:  # The tree that follows will not fit either, and will say so.
-            return CpuBackend(self.run).choose_products(values, losses, units, products)
+            return CpuBackend(self.context).choose_products(values, losses, units, products)
         launch(rounding.choose_products, chosen.size, *inputs, chosen)
         on_host: Indices = chosen.get()
         return on_host
@@ -137,7 +137,7 @@ class CudaBackend:
             to_spare = from_arena
             if turn % turns_per_wait == 0:
                 self._wait()
-        self.run.counts["bitset_words"] += sum(
+        self.context.counts["bitset_words"] += sum(
             shift_or_words(job.source.cells - 1, job.items, job.target.cells) for job in jobs
         )
 
@@ -178,18 +178,18 @@ class CudaBackend:
         launch(signals.threshold, counts.size, counts, flags, doubtful)
         require_whole_counts(int(doubtful.get()[0]))
         launch(signals.pack, counts.size // 8, flags.view(np.uint64), targets, arena.view(np.uint8))
-        self.run.counts["fft_cells"] += length * len(jobs)
+        self.context.counts["fft_cells"] += length * len(jobs)
 
     def _in_chunks(
-        self, jobs: Sequence[Job], size: int, work: Callable[[Sequence[Job]], None]
+        self, jobs: Sequence[Job], size: int, operation: Callable[[Sequence[Job]], None]
     ) -> None:
         """Halve the chunk while memory runs out. A single job that fails raises MemoryError."""
         done, size = 0, max(1, min(size, len(jobs)))
         retried_single = False
         while done < len(jobs):
-            self.run.check()
+            self.context.check()
             try:
-                work(jobs[done : done + size])
+                operation(jobs[done : done + size])
             except (MemoryError, cupy.cuda.cufft.CuFFTError) as error:
                 if not (
                     isinstance(error, MemoryError)
@@ -212,7 +212,7 @@ class CudaBackend:
     def _wait(self) -> None:
         """Keep the queue short, so that a time limit or Ctrl-C takes effect soon."""
         cupy.cuda.runtime.deviceSynchronize()
-        self.run.check()
+        self.context.check()
 
 
 def device_names() -> list[str]:
@@ -224,7 +224,7 @@ def device_names() -> list[str]:
 @_on_default_stream
 def probe() -> None:
     """Raise unless one tiny FFT and its kernels give {0, 1} + {0, 2} = {0, 1, 2, 3}."""
-    backend = CudaBackend(Run())
+    backend = CudaBackend(SolveContext())
     arena = cupy.asarray(np.array([0b11, 0b101, 0], np.uint64))
     backend.add_sets(arena, [SumsetJob(Row(0, 2), Row(1, 3), Row(2, 4))])
     if backend.fetch(arena, 2, 3)[0] != 0b1111:

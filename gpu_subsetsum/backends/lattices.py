@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_subsetsum.model.run import Run
+from gpu_subsetsum.model.context import SolveContext
 from subsetsum_kernels.cpu import enumeration, reduction
 
 Reals = NDArray[np.float64]
@@ -65,7 +65,7 @@ class Basis:
         self.rows[:count] = rows
 
     def point_in(
-        self, box: Reals, bounds: Reals, nodes: Reals, run: Run
+        self, box: Reals, bounds: Reals, nodes: Reals, context: SolveContext
     ) -> tuple[Reals | None, int]:
         """A row whose vector lies in the box, if the search finds one, and the nodes it visited.
 
@@ -81,6 +81,6 @@ class Basis:
             )
             return (self.rows[-1] + multiples @ self.rows[:-1] if found else None), visited
 
-        outcomes = run.in_parallel(search, range(parts))
+        outcomes = context.in_parallel(search, range(parts))
         point = next((point for point, _ in outcomes if point is not None), None)
         return point, sum(visited for _, visited in outcomes)

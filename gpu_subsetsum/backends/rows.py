@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from gpu_subsetsum.backends.protocol import Words
 from gpu_subsetsum.errors import ContractError
-from gpu_subsetsum.model.run import Run
+from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.numbers.integers import Indices
 
 # A kernel call cannot be interrupted, so each is kept to some hundredths of a second.
@@ -85,12 +85,12 @@ def add_items(row: Words, items: Indices, top: int) -> None:
     shift_or.add_items(row, items, top)
 
 
-def item_sums(items: Indices, cells: int, run: Run) -> Words:
+def item_sums(items: Indices, cells: int, context: SolveContext) -> Words:
     """The subset sums below `cells`, as a row."""
     cells = min(cells, sum(items.tolist()) + 1)
     row, top = row_of(np.zeros(1, np.int64), cells), 0
     for piece in calls_for(items, len(row)):
-        run.check()
+        context.check()
         add_items(row, piece, top)
         top = min(cells, top + sum(piece.tolist()))
     row[-1] &= ~np.uint64(0) >> np.uint64(-cells % 64)

@@ -13,7 +13,7 @@ from gpu_subsetsum.batch.results import Result, line_template, spelt
 from gpu_subsetsum.batch.tasks import Task
 from gpu_subsetsum.errors import SubsetSumError
 from gpu_subsetsum.files.fields import options_of, problem_of
-from gpu_subsetsum.files.structured import INSTANCE_FORMAT_VERSION, require_known_version
+from gpu_subsetsum.files.reading.structured import INSTANCE_FORMAT_VERSION, require_known_version
 from gpu_subsetsum.model.options import Options
 from gpu_subsetsum.questions.short_path import aim_of_row, of_rows
 

@@ -4,13 +4,13 @@ import os
 from collections.abc import Mapping, Sequence
 from concurrent.futures import BrokenExecutor
 from dataclasses import replace
-from functools import cached_property
 from typing import Any, Protocol
 
 from gpu_subsetsum.backends.choice import device_count, device_name
 from gpu_subsetsum.batch.results import WorkerDied
 from gpu_subsetsum.batch.tasks import Task
 from gpu_subsetsum.batch.worker import Done, Share, pack, serve, solve_packed, unpack
+from gpu_subsetsum.caching import cached_property
 from gpu_subsetsum.model.machine import default_memory_limit, parse_size, usable_cores
 
 Future = Any  # Loky's and Dask's futures agree on all that is used here.

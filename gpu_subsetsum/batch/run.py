@@ -28,7 +28,7 @@ from gpu_subsetsum.files.fields import (
     reading_of,
     split_fields,
 )
-from gpu_subsetsum.files.reading import quoted
+from gpu_subsetsum.files.instance_file import quoted
 from gpu_subsetsum.model.options import Options, is_count
 
 _DEFAULT_FIELDS = ("problem", "target", "exact", *OPTION_FIELDS, *READING_FIELDS, *SPLIT_FIELDS)

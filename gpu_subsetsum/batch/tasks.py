@@ -13,9 +13,9 @@ from typing import Any, BinaryIO, NamedTuple
 import simplejson
 
 from gpu_subsetsum.errors import InputError
-from gpu_subsetsum.files import decoding
-from gpu_subsetsum.files.reading import quoted
-from gpu_subsetsum.files.structured import parse_json, reparse_json
+from gpu_subsetsum.files.instance_file import quoted
+from gpu_subsetsum.files.reading import decoding
+from gpu_subsetsum.files.reading.structured import parse_json, reparse_json
 
 Id = str | int
 _Defaults = list[tuple[str, str]]  # As the fingerprint spells them.

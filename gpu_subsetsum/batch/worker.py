@@ -24,12 +24,12 @@ from gpu_subsetsum.files.fields import (
     split_fields,
     with_amounts,
 )
-from gpu_subsetsum.files.formats import parse_instance
-from gpu_subsetsum.files.reading import InstanceFile
-from gpu_subsetsum.files.structured import instance_from
+from gpu_subsetsum.files.instance_file import InstanceFile
+from gpu_subsetsum.files.reading.formats import parse_instance
+from gpu_subsetsum.files.reading.structured import instance_from
+from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.model.machine import parse_size
 from gpu_subsetsum.model.options import Options, Progress
-from gpu_subsetsum.model.run import Run
 
 # A chunk of several tasks hands back what it has not finished by then. So a slow task comes to run
 # alone, and holds up neither finished results nor the tasks behind it.
@@ -156,7 +156,7 @@ def _instance(
     )
     needs_target = "target" not in fields and "partition" not in problem_of(fields)
     instance = parse_instance(
-        task.file, str(own["file"]), reading_of(fields), needs_target, Run(limits)
+        task.file, str(own["file"]), reading_of(fields), needs_target, SolveContext(limits)
     )
     if "counts" in own:
         instance.counts = instance_from({"items": instance.amounts, "counts": own["counts"]}).counts

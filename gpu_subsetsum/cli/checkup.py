@@ -11,8 +11,8 @@ from gpu_subsetsum.backends.lists.arrays import ArrayLists
 from gpu_subsetsum.backends.lists.selfcheck import LIST_OPERATIONS
 from gpu_subsetsum.backends.selfcheck import OPERATIONS, Bench
 from gpu_subsetsum.batch.generators import generate
+from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.model.options import Options
-from gpu_subsetsum.model.run import Run
 from gpu_subsetsum.questions.best_total import solve
 
 
@@ -32,13 +32,13 @@ def check_solve(family: str, backend: str, eps: float) -> bool:
 
 def checks(name: str, size: int = 200_000, eps: float = 1e-4) -> Iterator[tuple[str, str | None]]:
     """Each check's name, and its fault if it has one."""
-    backend = (choice.cuda_backend if name == "cuda" else choice.cpu_backend)(Run())
+    backend = (choice.cuda_backend if name == "cuda" else choice.cpu_backend)(SolveContext())
 
     def operation(check: Callable[[Bench], bool]) -> bool:
         return all(check(Bench(backend, n, np.random.default_rng(n))) for n in (130, size))
 
     trials = {label: partial(operation, check) for label, check in OPERATIONS.items()}
-    lists = placement.lists_named(name, Run())
+    lists = placement.lists_named(name, SolveContext())
 
     def list_operation(check: Callable[[ArrayLists, int, np.random.Generator], bool]) -> bool:
         return all(check(lists, n, np.random.default_rng(n)) for n in (130, size))

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import click
 
-from gpu_subsetsum.files.reading import CELL_VALUES, CREDITS, DECIMALS, FORMATS, TOTAL_ROWS
+from gpu_subsetsum.files.instance_file import CELL_VALUES, CREDITS, DECIMALS, FORMATS, TOTAL_ROWS
 from gpu_subsetsum.model.options import BACKENDS, DEFAULT_EPS, METHODS, MODES, PREFERENCES
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -63,7 +63,7 @@ def output_path(*suffixes: str) -> Callable[[click.Context, click.Parameter, Any
 def plot(text: str) -> Callable[[Any], Any]:
     def check(context: click.Context, parameter: click.Parameter, name: str | None) -> Path | None:
         if name is not None:
-            from gpu_subsetsum.files.plot import require_matplotlib
+            from gpu_subsetsum.files.writing.plot import require_matplotlib
 
             require_matplotlib()
         return output_path(".png", ".svg", ".pdf")(context, parameter, name)

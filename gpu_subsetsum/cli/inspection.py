@@ -29,9 +29,9 @@ def verify(instance: str, result: str, **given: Any) -> None:
     Example:
       gpu-subsetsum verify invoices.csv answer.json
     """
-    from gpu_subsetsum.files.answers import read_answer
-    from gpu_subsetsum.files.verification import claims
-    from gpu_subsetsum.files.verification.saved import Mismatch
+    from gpu_subsetsum.files.writing.answers import read_answer
+    from gpu_subsetsum.verification import claims
+    from gpu_subsetsum.verification.saved import Mismatch
 
     saved = read_answer(result)
     items, asked = load(instance, given, needs_target=True)

@@ -14,9 +14,9 @@ from gpu_subsetsum.files.fields import (
     split_fields,
     with_amounts,
 )
-from gpu_subsetsum.files.formats import read_instance
-from gpu_subsetsum.files.reading import InstanceFile, quoted
-from gpu_subsetsum.model.run import Run
+from gpu_subsetsum.files.instance_file import InstanceFile, quoted
+from gpu_subsetsum.files.reading.formats import read_instance
+from gpu_subsetsum.model.context import SolveContext
 
 
 def load(
@@ -28,7 +28,7 @@ def load(
     options = options_of(
         {name: value for name, value in flags.items() if name not in AMOUNT_FIELDS}
     )
-    instance = read_instance(file, reading_of(flags), needs_target, Run(options))
+    instance = read_instance(file, reading_of(flags), needs_target, SolveContext(options))
     own = split_fields(instance.fields)
     instance.notes += own.notes
     if own.foreign:

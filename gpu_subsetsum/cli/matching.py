@@ -11,7 +11,7 @@ from gpu_subsetsum.cli.loading import load, refuse_to_overwrite
 from gpu_subsetsum.cli.terminal import Exit, explaining, progress_bar
 from gpu_subsetsum.errors import InputError
 from gpu_subsetsum.files.fields import options_of
-from gpu_subsetsum.files.reading import InstanceFile
+from gpu_subsetsum.files.instance_file import InstanceFile
 from gpu_subsetsum.model.options import Options
 from gpu_subsetsum.solution import Solution, number_text
 
@@ -38,7 +38,7 @@ def matches(
     Example:
       gpu-subsetsum matches invoices.csv --target 1250.40 --tolerance 0.05 --max-items 4
     """
-    from gpu_subsetsum.files.answers import matches_with_rows, write_matches
+    from gpu_subsetsum.files.writing.answers import matches_with_rows, write_matches
     from gpu_subsetsum.questions.all_matches import find_matches
 
     refuse_to_overwrite(file, output)

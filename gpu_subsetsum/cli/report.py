@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from gpu_subsetsum.cli.terminal import inert
-from gpu_subsetsum.files.reading import InstanceFile
+from gpu_subsetsum.files.instance_file import InstanceFile
 from gpu_subsetsum.numbers.amounts import Number, distance, exact_add
 from gpu_subsetsum.numbers.integers import Indices, Integers
 from gpu_subsetsum.solution import MultiwayPartition, Partition, Solution, number_text

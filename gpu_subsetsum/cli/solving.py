@@ -10,7 +10,7 @@ from gpu_subsetsum.cli.loading import load, refuse_to_overwrite
 from gpu_subsetsum.cli.matching import other_matches
 from gpu_subsetsum.cli.terminal import Exit, explaining, progress_bar, say
 from gpu_subsetsum.files.fields import SPLIT_FIELDS, merged, options_of, solve_request
-from gpu_subsetsum.files.reading import quoted
+from gpu_subsetsum.files.instance_file import quoted
 from gpu_subsetsum.solution import MultiwayPartition, Partition
 
 _file = click.argument("file")
@@ -91,11 +91,11 @@ def _answer(
         others = other_matches(solution, instance, options_of(fields)) if is_match else None
         click.echo(report.describe(solution, instance, others))
     if output:
-        from gpu_subsetsum.files.answers import write_answer
+        from gpu_subsetsum.files.writing.answers import write_answer
 
         write_answer(output, solution, instance)
     if plot and isinstance(solution, Partition | MultiwayPartition):
-        from gpu_subsetsum.files.plot import plot_parts
+        from gpu_subsetsum.files.writing.plot import plot_parts
 
         plot_parts(solution, instance, plot)
     if solution.status == "limit":

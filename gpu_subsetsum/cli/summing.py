@@ -14,10 +14,10 @@ from gpu_subsetsum.cli.report import SHOWN_ROWS
 from gpu_subsetsum.cli.terminal import explaining, progress_bar
 from gpu_subsetsum.errors import LimitError
 from gpu_subsetsum.files.fields import merged, options_of
-from gpu_subsetsum.files.reading import InstanceFile
-from gpu_subsetsum.methods.shared.lots import split_counts
+from gpu_subsetsum.files.instance_file import InstanceFile
+from gpu_subsetsum.methods.shared.binary_splitting import split_counts
+from gpu_subsetsum.model.context import Interrupted, SolveContext
 from gpu_subsetsum.model.options import DEFAULT_EPS, Options
-from gpu_subsetsum.model.run import Run, TimeIsUp
 from gpu_subsetsum.numbers.amounts import Number
 from gpu_subsetsum.questions.best_total import solve
 
@@ -48,7 +48,7 @@ def sums(
     Example:
       gpu-subsetsum sums invoices.csv --target 1250.40 --plot sums.png
     """
-    from gpu_subsetsum.files.sum_lists import json_pieces, write_sums
+    from gpu_subsetsum.files.writing.sum_lists import json_pieces, write_sums
     from gpu_subsetsum.questions.all_sums import all_sums
 
     refuse_to_overwrite(file, output)
@@ -56,46 +56,46 @@ def sums(
     settings = {name: given[name] for name in _SETTINGS} | {
         "time_limit": fields.get("time_limit") if given["time_limit"] is not None else None
     }
-    run, target, amounts = (
-        Run(options_of(merged({"eps": SUMS_EPS}, settings))),
+    context, target, amounts = (
+        SolveContext(options_of(merged({"eps": SUMS_EPS}, settings))),
         fields.get("target"),
         instance.amounts,
     )
     if instance.counts is not None:
         amounts = replace(amounts, values=split_counts(amounts.values, instance.counts).values)
     with explaining(verbose), progress_bar() as progress:
-        found = all_sums(amounts, fields.get("cap"), replace(run.options, progress=progress))
-    reached = None if target is None else _is_reachable(instance, found, target, run)
+        found = all_sums(amounts, fields.get("cap"), replace(context.options, progress=progress))
+    reached = None if target is None else _is_reachable(instance, found, target, context)
     more = {} if target is None else {"target_is_reachable": reached}
     try:
         if output:
-            write_sums(output, found, more, run)
+            write_sums(output, found, more, context)
         if as_json:
-            sys.stdout.writelines(json_pieces(found, more, run))
-    except TimeIsUp:
+            sys.stdout.writelines(json_pieces(found, more, context))
+    except Interrupted:
         raise LimitError("time ran out while writing the sums; raise eps or time_limit") from None
     if not as_json:
         click.echo(_describe(found, instance, target, reached))
     if plot:
-        from gpu_subsetsum.files.plot import plot_sums
+        from gpu_subsetsum.files.writing.plot import plot_sums
 
         plot_sums(found, target, reached, plot)
 
 
 def _is_reachable(
-    instance: InstanceFile, found: "SubsetSums", target: Number, run: Run
+    instance: InstanceFile, found: "SubsetSums", target: Number, context: SolveContext
 ) -> bool | None:
     """The list decides it if it is exact or has a gap there. Otherwise a short solve may."""
     near = [abs(Fraction(value) - Fraction(target)) for value in found._next_to(target)]
     if target <= found.cap and (not found.error or min(near) > found.error):
         return not min(near)
-    left = None if run.options.time_limit is None else max(0.0, run.seconds_left)
+    left = None if context.options.time_limit is None else max(0.0, context.seconds_left)
     options = Options(
         DEFAULT_EPS,
         "nearest",
         time_limit=left,
-        memory_limit=run.options.memory_limit,
-        threads=run.options.threads,
+        memory_limit=context.options.memory_limit,
+        threads=context.options.threads,
     )
     try:
         answer = solve(

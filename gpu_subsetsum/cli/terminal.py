@@ -11,8 +11,8 @@ from typing import Any
 
 import click
 
+from gpu_subsetsum.model.context import log
 from gpu_subsetsum.model.options import Progress
-from gpu_subsetsum.model.run import log
 
 _QUIET_SECONDS = 0.7  # A shorter run shows no bar.
 

@@ -6,9 +6,9 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from gpu_subsetsum.errors import InputError, ItemError
-from gpu_subsetsum.files.reading import InstanceFile, Reading, quoted
-from gpu_subsetsum.files.structured import json_value
-from gpu_subsetsum.model.options import WISHES, Options, require_flag, require_parts
+from gpu_subsetsum.files.instance_file import InstanceFile, Reading, quoted
+from gpu_subsetsum.files.reading.structured import json_value
+from gpu_subsetsum.model.options import CONSTRAINTS, Options, require_flag, require_parts
 from gpu_subsetsum.questions.best_total import PROBLEMS, solve, solve_partition
 from gpu_subsetsum.solution import MULTIWAY, MultiwayPartition, Solution
 
@@ -160,7 +160,7 @@ def solve_request(
     problem, target = problem_of(fields), fields.get("target", instance.target)
     options, items, counts = options_of(fields), instance.amounts, instance.counts
     if "partition" in problem:  # It makes its own target, and its parts need no mode.
-        if asked := [name for name in WISHES if getattr(options, name) is not None]:
+        if asked := [name for name in CONSTRAINTS if getattr(options, name) is not None]:
             raise InputError(f"{asked[0]} does not go with a partition")
         options = dataclasses.replace(options, mode="at_most", overshoot=False)
     elif target is None:

@@ -6,9 +6,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
+from gpu_subsetsum.caching import cached_property
 from gpu_subsetsum.errors import InfeasibleError, InputError
 from gpu_subsetsum.model.machine import parse_size
 from gpu_subsetsum.numbers.amounts import NumberLike, exact_number
@@ -26,7 +27,7 @@ MODES = ("at_most", "at_least", "nearest")
 MAX_SMOOTHNESS = 12
 MAX_PARTS = 100_000
 _PLAIN_BYTES = 64 << 20
-WISHES = ("min_items", "max_items", "tolerance", "prefer")
+CONSTRAINTS = ("min_items", "max_items", "tolerance", "prefer")
 
 Tolerance = float | Decimal | Fraction
 
@@ -102,16 +103,16 @@ class Options:
         """Whether nothing is asked that would bar a quick search on the CPU."""
         usual = self.mode == "at_most" and self.method == "auto" and self.backend != "cuda"
         roomy = self.memory_limit is None or parse_size(self.memory_limit) >= _PLAIN_BYTES
-        return usual and roomy and self.time_limit != 0 and not self.has_wishes
+        return usual and roomy and self.time_limit != 0 and not self.has_constraints
 
     @cached_property
     def eps_ratio(self) -> tuple[int, int]:
         return self.exact_eps.as_integer_ratio()
 
     @property
-    def has_wishes(self) -> bool:
+    def has_constraints(self) -> bool:
         """Whether more is asked than the best total."""
-        return any(getattr(self, name) is not None for name in WISHES)
+        return any(getattr(self, name) is not None for name in CONSTRAINTS)
 
     @property
     def exact_eps(self) -> Fraction:

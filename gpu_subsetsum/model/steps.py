@@ -1,27 +1,31 @@
 """A method is a generator: it announces each step, takes it, and improves the incumbent."""
 
 import math
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Generator, Iterator
+from typing import NamedTuple, TypeVar
 
+from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.model.instance import Incumbent
-from gpu_subsetsum.model.run import Run
 
 
 class Step(NamedTuple):
     """Estimated seconds of the next step, and of all that is left before a sure answer."""
 
-    seconds: float
+    work: float
     remaining: float = math.inf
 
 
+Value = TypeVar("Value")
 Steps = Iterator[Step]
+Work = Generator[Step, None, Value]
 
 
-def run_alone(steps: Steps, incumbent: Incumbent, run: Run, seconds: float = math.inf) -> None:
+def run_alone(
+    steps: Steps, incumbent: Incumbent, context: SolveContext, work: float = math.inf
+) -> None:
     """Drive one method until it ends, the answer is settled, or it has worked for `seconds`."""
     for step in steps:
-        seconds -= step.seconds
-        if incumbent.settled or seconds < 0:
+        work -= step.work
+        if incumbent.settled or work < 0:
             return
-        run.spend(step.seconds)
+        context.spend(step.work)

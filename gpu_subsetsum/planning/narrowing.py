@@ -5,23 +5,23 @@ from dataclasses import replace
 
 import numpy as np
 
+from gpu_subsetsum.model.context import OutOfReach, SolveContext, log
 from gpu_subsetsum.model.instance import Answer, Incumbent, Instance, Sense
-from gpu_subsetsum.model.run import OutOfReach, Run, log
 from gpu_subsetsum.numbers.integers import WORD_LIMIT, compact, exact_sum
 
-Solver = Callable[[Instance, Run], Answer]
+Solver = Callable[[Instance, SolveContext], Answer]
 
 _KEPT_BITS = 59
 
 
-def solve_narrowed(incumbent: Incumbent, run: Run, solve: Solver) -> None:
+def solve_narrowed(incumbent: Incumbent, context: SolveContext, solve: Solver) -> None:
     if incumbent.cap >= WORD_LIMIT:
-        _drop_last_bits(incumbent, run, solve)
+        _drop_last_bits(incumbent, context, solve)
         if not (incumbent.settled or incumbent.instance.unbounded):
-            _fold(incumbent, run, solve)
+            _fold(incumbent, context, solve)
 
 
-def _fold(incumbent: Incumbent, run: Run, solve: Solver) -> None:
+def _fold(incumbent: Incumbent, context: SolveContext, solve: Solver) -> None:
     """The joins go by leading bits, which must tell the items apart."""
     from gpu_subsetsum.methods.shared.folding import find_wide_fold
 
@@ -29,14 +29,14 @@ def _fold(incumbent: Incumbent, run: Run, solve: Solver) -> None:
         log.info("folding away %d idle bits", (fold.period // fold.short_period).bit_length() - 1)
         # Folding never lengthens a distance, so what is out of reach there is so here.
         answer = solve(
-            replace(fold.folded(incumbent).instance, reach=incumbent.instance.reach), run
+            replace(fold.folded(incumbent).instance, reach=incumbent.instance.reach), context
         )
         incumbent.tighten(fold.unfolded(answer.bound, incumbent.sense))
         incumbent.offer(answer.indices)
         incumbent.method = answer.method
 
 
-def _drop_last_bits(incumbent: Incumbent, run: Run, solve: Solver) -> None:
+def _drop_last_bits(incumbent: Incumbent, context: SolveContext, solve: Solver) -> None:
     """Where the slack allows this, it settles the incumbent, unless those bits decide whether a
     needed subset is valid."""
     instance, sense = incumbent.instance, incumbent.sense
@@ -58,7 +58,7 @@ def _drop_last_bits(incumbent: Incumbent, run: Run, solve: Solver) -> None:
             break
         narrow = Instance(values, target, sense, slack, instance.unbounded, instance.overshoot)
         try:
-            answer = solve(narrow, run)
+            answer = solve(narrow, context)
         except OutOfReach as refusal:
             raise refusal.scaled(2 << shift) from None
         if target == loose:

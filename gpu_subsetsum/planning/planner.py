@@ -2,41 +2,41 @@
 
 import numpy as np
 
-from gpu_subsetsum.methods.search.certificate import search
-from gpu_subsetsum.methods.search.greedy import offer_greedy
+from gpu_subsetsum.methods.heuristics.core_search import core_search
+from gpu_subsetsum.methods.heuristics.greedy import offer_greedy
+from gpu_subsetsum.model.context import Interrupted, SolveContext, log
 from gpu_subsetsum.model.instance import Answer, Incumbent, Instance, Sense
-from gpu_subsetsum.model.run import Run, TimeIsUp, log
 from gpu_subsetsum.model.steps import run_alone
 from gpu_subsetsum.numbers.integers import fitting_prefix
-from gpu_subsetsum.planning import entrants
+from gpu_subsetsum.planning import subsolvers
 from gpu_subsetsum.planning.narrowing import Solver, solve_narrowed
-from gpu_subsetsum.planning.race import race
+from gpu_subsetsum.planning.portfolio import race
 
-NEGLIGIBLE_SECONDS = 0.005  # An exact answer this cheap is given whatever the tolerance.
+NEGLIGIBLE_WORK = 0.005  # An exact answer this cheap is given whatever the tolerance.
 _NEGLIGIBLE_BYTES = 16 << 20  # No method that cheap needs more.
-_AT_ONCE_SECONDS = 0.0004  # An exact method this cheap is not worth racing.
-_POLISH_SECONDS = 0.005  # Spent on turning a near miss into an exact hit,
+_AT_ONCE_WORK = 0.0004  # An exact method this cheap is not worth racing.
+_POLISH_WORK = 0.005  # Spent on turning a near miss into an exact hit,
 _POLISH_GAP = 1 << 20  # if so short a search has a fair chance.
 
 
-def settle(instance: Instance, run: Run, solve: Solver) -> Answer:
+def settle(instance: Instance, context: SolveContext, solve: Solver) -> Answer:
     """An answer within the slack, or the best so far if time runs out.
 
     `solve` takes the narrower instances that stand in for one with wide numbers.
     """
     incumbent = Incumbent(instance)
     try:
-        if run.options.method == "auto":
-            _settle_cheaply(incumbent, run, solve)
+        if context.options.method == "auto":
+            _settle_cheaply(incumbent, context, solve)
         else:
-            _settle_by(run.options.method, incumbent, run, solve)
-    except TimeIsUp:
-        run.timed_out = True
+            _settle_by(context.options.method, incumbent, context, solve)
+    except Interrupted:
+        context.timed_out = True
         offer_greedy(incumbent)
     return incumbent.answer()
 
 
-def _settle_by(method: str, incumbent: Incumbent, run: Run, solve: Solver) -> None:
+def _settle_by(method: str, incumbent: Incumbent, context: SolveContext, solve: Solver) -> None:
     instance = incumbent.instance
     incumbent.method = method
     if instance.unbounded and int(instance.values.min()) <= instance.slack + 1:
@@ -45,11 +45,11 @@ def _settle_by(method: str, incumbent: Incumbent, run: Run, solve: Solver) -> No
         _offer_prefix(incumbent)  # Its total caps the sums.
     if incumbent.settled:
         return
-    solve_narrowed(incumbent, run, solve)
+    solve_narrowed(incumbent, context, solve)
     if not incumbent.settled:
-        steps = entrants.smooth if method == "smooth" else entrants.sweep_for(incumbent)
-        with run.stage(method):
-            run_alone(steps(incumbent, run), incumbent, run)
+        steps = subsolvers.smooth if method == "smooth" else subsolvers.sweep_for(incumbent)
+        with context.stage(method):
+            run_alone(steps(incumbent, context), incumbent, context)
 
 
 def _offer_prefix(incumbent: Incumbent) -> None:
@@ -58,25 +58,27 @@ def _offer_prefix(incumbent: Incumbent) -> None:
         incumbent.offer(np.arange(fitting_prefix(values, incumbent.bound - 1)[0] + 1))
 
 
-def _settle_cheaply(incumbent: Incumbent, run: Run, solve: Solver) -> None:
-    with run.stage("search"):
+def _settle_cheaply(incumbent: Incumbent, context: SolveContext, solve: Solver) -> None:
+    with context.stage("search"):
         offer_greedy(incumbent)
     if not incumbent.gap:
         log.info("greedy filling meets the target")
         return
-    exact = entrants.exact_methods(incumbent)
-    seconds, cheapest = min(exact, key=lambda method: method[0], default=(float("inf"), None))
-    if cheapest and seconds <= NEGLIGIBLE_SECONDS and run.fits(_NEGLIGIBLE_BYTES):
-        log.info("solving exactly: %s would take only %.1g s", cheapest.name, seconds)
+    exact = subsolvers.exact_methods(incumbent)
+    work, cheapest = min(exact, key=lambda method: method[0], default=(float("inf"), None))
+    if cheapest and work <= NEGLIGIBLE_WORK and context.fits(_NEGLIGIBLE_BYTES):
+        log.info("solving exactly: %s would take only %.1g s", cheapest.name, work)
         incumbent.slack = 0
     if not incumbent.settled:
-        solve_narrowed(incumbent, run, solve)
+        solve_narrowed(incumbent, context, solve)
     if not incumbent.settled:
-        at_once = seconds <= _AT_ONCE_SECONDS and run.fits(_NEGLIGIBLE_BYTES)
+        at_once = work <= _AT_ONCE_WORK and context.fits(_NEGLIGIBLE_BYTES)
         rivals = (
-            [] if at_once else entrants.general_methods(incumbent, min(seconds, run.allowance / 4))
+            []
+            if at_once
+            else subsolvers.general_methods(incumbent, min(work, context.allowance / 4))
         )
-        race([*(entrant for _, entrant in exact), *rivals], incumbent, run)
+        race([*(entrant for _, entrant in exact), *rivals], incumbent, context)
     log.info("%s settled it", incumbent.method)
     if (
         0 < incumbent.gap < _POLISH_GAP
@@ -84,5 +86,5 @@ def _settle_cheaply(incumbent: Incumbent, run: Run, solve: Solver) -> None:
         and len(incumbent.instance.values) <= 10_000
     ):
         incumbent.slack = 0
-        with run.stage("search"), run.within(_POLISH_SECONDS):
-            run_alone(search(incumbent, run), incumbent, run)
+        with context.stage("search"), context.within(_POLISH_WORK):
+            run_alone(core_search(incumbent, context), incumbent, context)

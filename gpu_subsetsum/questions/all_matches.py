@@ -11,9 +11,9 @@ from typing import Any, Unpack
 import numpy as np
 
 from gpu_subsetsum.errors import ContractError, InputError, LimitError
+from gpu_subsetsum.model.context import Interrupted, OutOfReach, SolveContext
 from gpu_subsetsum.model.instance import total_of
 from gpu_subsetsum.model.options import Options, is_count
-from gpu_subsetsum.model.run import OutOfReach, Run, TimeIsUp
 from gpu_subsetsum.numbers.amounts import (
     Amounts,
     Number,
@@ -25,15 +25,15 @@ from gpu_subsetsum.numbers.amounts import (
 from gpu_subsetsum.numbers.integers import Indices, Integers, holding, integer_array
 from gpu_subsetsum.questions.best_total import Controls, Items, start_run
 from gpu_subsetsum.questions.match_search import MatchSearch, Picks, size_of
-from gpu_subsetsum.questions.stock import Stock
+from gpu_subsetsum.questions.stock import Multiset
 from gpu_subsetsum.solution import RESULT_FORMAT_VERSION, Solution, json_counts, json_number
 
 DEFAULT_LIMIT = 20
-_QUICK_COUNT_SECONDS = 0.3  # So cheap a count comes first, and tells the listing when to stop.
-_COUNT_SECONDS = 10.0
-_LISTING_SECONDS = 10.0  # Without a time limit, plus some for each match.
+_QUICK_COUNT_WORK = 0.3  # So cheap a count comes first, and tells the listing when to stop.
+_COUNT_WORK = 10.0
+_LISTING_WORK = 10.0  # Without a time limit, plus some for each match.
 _COUNTED_BY_LISTING = 1000
-_GLANCE_SECONDS, _GLANCE_LISTING_SECONDS = 0.03, 0.012
+_GLANCE_WORK, _GLANCE_LISTING_WORK = 0.03, 0.012
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,8 +122,8 @@ def find_matches(
 ) -> Matches:
     if not is_count(limit, 0):
         raise InputError(f"limit must be a whole number, 0 or more, not {limit!r}")
-    run, amounts = start_run(options), read_amounts(items)
-    stock = Stock(amounts.values, None if counts is None else read_counts(counts, len(amounts)))
+    context, amounts = start_run(options), read_amounts(items)
+    stock = Multiset(amounts.values, None if counts is None else read_counts(counts, len(amounts)))
     asked, tolerance = (
         exact_number(target, "target"),
         exact_number(options.tolerance or 0, "tolerance"),
@@ -131,10 +131,10 @@ def find_matches(
     low, high = _window(amounts, asked, tolerance, "nearest")
     fewest, most = _sizes(options.min_items, options.max_items)
     search, limit = (
-        MatchSearch(stock, low, high, fewest, most, run),
+        MatchSearch(stock, low, high, fewest, most, context),
         min(int(limit), sys.maxsize // 2),
     )
-    found, count, is_exact, is_complete = _listed_and_counted(search, limit, run)
+    found, count, is_exact, is_complete = _listed_and_counted(search, limit, context)
     listed = []
     for picks in found:
         indices, copies = (
@@ -151,7 +151,9 @@ def find_matches(
     if len(set(found)) < len(found) or count < len(found):
         raise ContractError("the listed matches do not agree with their count")
     status = "complete" if is_complete else "limit"
-    return Matches(asked, tolerance, fewest, most, count, is_exact, status, run.finish(), listed)
+    return Matches(
+        asked, tolerance, fewest, most, count, is_exact, status, context.finish(), listed
+    )
 
 
 def _sizes(fewest: int | None, most: int | None) -> tuple[int, int | None]:
@@ -166,46 +168,46 @@ def _window(amounts: Amounts, target: Number, tolerance: Number, mode: str) -> t
 
 
 def _listed_and_counted(
-    search: MatchSearch, limit: int, run: Run
+    search: MatchSearch, limit: int, context: SolveContext
 ) -> tuple[list[Picks], int, bool, bool]:
     """The list, the count, whether that is exact, and whether the list is as long as asked for."""
     found: list[Picks] = []
     count, is_exhausted, refusal = None, False, "it would take too long"
-    with suppress(TimeIsUp):
-        count = search.count(_QUICK_COUNT_SECONDS)
+    with suppress(Interrupted):
+        count = search.count(_QUICK_COUNT_WORK)
     wanted = limit if count is None else min(limit, count)
-    if run.options.time_limit is None:
-        run.allowance = _LISTING_SECONDS + wanted * 0.02
+    if context.options.time_limit is None:
+        context.allowance = _LISTING_WORK + wanted * 0.02
     listing = search.fewest_first(max(wanted, _COUNTED_BY_LISTING * (count is None)), count)
     try:
         found.extend(itertools.islice(listing, wanted))
         is_exhausted = len(found) < wanted
-    except (TimeIsUp, OutOfReach) as stop:
+    except (Interrupted, OutOfReach) as stop:
         refusal = str(stop) or refusal
         found = sorted({*found, *search.unsorted}, key=lambda picks: (size_of(picks), picks))[
             :limit
         ]
-    is_complete, run.allowance, run.timed_out = (
+    is_complete, context.allowance, context.timed_out = (
         is_exhausted or len(found) == wanted,
         math.inf,
         False,
     )
     if is_exhausted and count is None:
         count = len(found)
-    with suppress(TimeIsUp):
+    with suppress(Interrupted):
         if count is None:
-            count = search.count(max(_COUNT_SECONDS, run.options.time_limit or 0))
+            count = search.count(max(_COUNT_WORK, context.options.time_limit or 0))
     at_least = len(found)
     if count is None and is_complete:
-        with run.within(_QUICK_COUNT_SECONDS):
+        with context.within(_QUICK_COUNT_WORK):
             for _ in itertools.islice(listing, _COUNTED_BY_LISTING):
                 at_least += 1
             count = at_least if at_least < len(found) + _COUNTED_BY_LISTING else None
     if not found and not is_complete:  # The smallest matches are out of reach, but some may not be.
-        with run.within(_LISTING_SECONDS / 5):
+        with context.within(_LISTING_WORK / 5):
             found = [picks] if (picks := search.any_match()) is not None else []
             count, is_complete = (count, False) if found else (0, True)
-    if count is None and not (found or is_complete) and run.options.time_limit is None:
+    if count is None and not (found or is_complete) and context.options.time_limit is None:
         advice = "a smaller max_items, or fewer items, would bring it in reach"
         raise LimitError(f"the matches cannot be found ({refusal}); {advice}")
     return (
@@ -220,19 +222,21 @@ def count_at_a_glance(
     amounts: Amounts, counts: Integers | None, hit: Solution, options: Options
 ) -> tuple[int, bool]:
     """How many hits there are, this one among them, and whether that is exact. It is quick."""
-    run = Run(Options(backend="cpu", threads=options.threads, memory_limit=options.memory_limit))
+    context = SolveContext(
+        Options(backend="cpu", threads=options.threads, memory_limit=options.memory_limit)
+    )
     window = _window(amounts, hit.target, hit.tolerance or 0, hit.mode)
     if hit.problem == "unbounded":
         counts = max(0, window[1]) // holding(amounts.values, window[1])
     fewest = max(hit.min_items or 0, min(1, len(hit.indices)))
-    search = MatchSearch(Stock(amounts.values, counts), *window, fewest, hit.max_items, run)
-    if (count := search.count(_GLANCE_SECONDS)) is not None:
+    search = MatchSearch(Multiset(amounts.values, counts), *window, fewest, hit.max_items, context)
+    if (count := search.count(_GLANCE_WORK)) is not None:
         return count, True
     own = tuple(zip(hit.indices.tolist(), hit.counts.tolist(), strict=True))
     if (count := search.count_near(own)) > 1:
         return count, False
     found = {own}
-    with run.within(_GLANCE_LISTING_SECONDS):
+    with context.within(_GLANCE_LISTING_WORK):
         found.update(search.fewest_first(DEFAULT_LIMIT, None))
         return len(found), True
     return len(found), False

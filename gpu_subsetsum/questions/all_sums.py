@@ -2,14 +2,14 @@
 
 import math
 import threading
-from functools import cached_property
 from typing import Any, Unpack
 
 import numpy as np
 
+from gpu_subsetsum.caching import cached_property
 from gpu_subsetsum.errors import InfeasibleError, InputError, LimitError
+from gpu_subsetsum.model.context import Interrupted, OutOfReach, SolveContext
 from gpu_subsetsum.model.options import Options, Tolerance
-from gpu_subsetsum.model.run import OutOfReach, Run, TimeIsUp
 from gpu_subsetsum.numbers.amounts import Amounts, Number, NumberLike, exact_number, read_amounts
 from gpu_subsetsum.numbers.integers import (
     Indices,
@@ -29,14 +29,16 @@ class SubsetSums:
     """Every subset sum up to the cap is within `error` of one of `values`, and every value is
     within `error` of the sum of the subset that `recover` gives for it."""
 
-    def __init__(self, found: SumSet, amounts: Amounts, offset: int, cap: int, run: Run) -> None:
+    def __init__(
+        self, found: SumSet, amounts: Amounts, offset: int, cap: int, context: SolveContext
+    ) -> None:
         self._found, self._amounts, self._offset = found, amounts, offset
         self._oracle_lock = threading.Lock()
         self.error: Number = amounts.number(found.error)
         self.cap: Number = amounts.number(cap)
         self.method: str = found.method
-        self.backend: str = run.backend
-        self.stats: dict[str, Any] = run.finish()
+        self.backend: str = context.device.backend
+        self.stats: dict[str, Any] = context.finish()
 
     @cached_property
     def values(self) -> Integers:
@@ -116,7 +118,7 @@ def subset_sums(
 
 
 def all_sums(items: object, cap: object, options: Options) -> SubsetSums:
-    run = start_run(options)
+    context = start_run(options)
     amounts = read_amounts(items)
     offset = exact_sum(np.minimum(amounts.values, 0))
     sizes = np.abs(amounts.values)
@@ -127,12 +129,12 @@ def all_sums(items: object, cap: object, options: Options) -> SubsetSums:
         if span < 0:
             raise InfeasibleError(f"no subset sums to at most the cap, {number_text(limit)}")
     try:
-        found = build_sum_set(sizes, math.floor(run.options.exact_eps * span), span, run)
+        found = build_sum_set(sizes, math.floor(context.options.exact_eps * span), span, context)
     except OutOfReach as refusal:
         raise refusal.as_limit_error(span) from None
-    except TimeIsUp:
+    except Interrupted:
         raise LimitError(
             "time ran out before the sums were complete; raise eps or the limit"
         ) from None
-    run.lift_limits()
-    return SubsetSums(found, amounts, offset, span + offset, run)
+    context.lift_limits()
+    return SubsetSums(found, amounts, offset, span + offset, context)

@@ -10,6 +10,7 @@ import numpy as np
 
 from gpu_subsetsum.backends.choice import require_cuda
 from gpu_subsetsum.errors import InfeasibleError, ItemError
+from gpu_subsetsum.model.context import OutOfReach, SolveContext
 from gpu_subsetsum.model.instance import Answer
 from gpu_subsetsum.model.options import (
     DEFAULT_EPS,
@@ -19,7 +20,6 @@ from gpu_subsetsum.model.options import (
     options_for,
     require_flag,
 )
-from gpu_subsetsum.model.run import OutOfReach, Run
 from gpu_subsetsum.numbers.amounts import (
     LEDGER_PLACES,
     Amounts,
@@ -36,7 +36,7 @@ from gpu_subsetsum.questions.contract import status_of
 from gpu_subsetsum.questions.many_floats import of_floats
 from gpu_subsetsum.questions.stock import (
     Aim,
-    Stock,
+    Multiset,
     nearer,
     one_side,
     sides_of,
@@ -162,10 +162,10 @@ def solve_partition(
     )
 
 
-def start_run(options: Options) -> Run:
+def start_run(options: Options) -> SolveContext:
     if options.backend == "cuda":
         require_cuda()
-    return Run(options)
+    return SolveContext(options)
 
 
 def solve(
@@ -187,15 +187,22 @@ def solve(
     amounts = read_amounts(items)
     number = None if problem == "partition" else exact_number(target, "target")
     quick = short_path.of_amounts(problem, amounts, number, options, started)
-    return quick or _in_full(problem, amounts, target, None, Run(options, started), thorough)
+    return quick or _in_full(
+        problem, amounts, target, None, SolveContext(options, started), thorough
+    )
 
 
 def _in_full(
-    problem: str, items: object, target: object, counts: object, run: Run, thorough: bool
+    problem: str,
+    items: object,
+    target: object,
+    counts: object,
+    context: SolveContext,
+    thorough: bool,
 ) -> Solution:
-    options, amounts = run.options, read_amounts(items)
+    options, amounts = context.options, read_amounts(items)
     available = None if counts is None else read_counts(counts, len(amounts))
-    stock = Stock(amounts.values, available, problem == "unbounded")
+    stock = Multiset(amounts.values, available, problem == "unbounded")
     if problem == "partition":
         asked = amounts.number(stock.total // 2)
     else:
@@ -204,19 +211,19 @@ def _in_full(
     _require_solvable(stock, amounts, asked, options.mode)
     tolerance = None if options.tolerance is None else exact_number(options.tolerance, "tolerance")
     margin, count_bound = None if tolerance is None else amounts.units(tolerance), None
-    if options.has_wishes:
+    if options.has_constraints:
         from gpu_subsetsum.questions.wishes import answer_wishes
 
-        answer, count_bound = answer_wishes(stock, units, margin, run)
+        answer, count_bound = answer_wishes(stock, units, margin, context)
     else:
-        answer = _best(stock, units, run)
+        answer = _best(stock, units, context)
     if not options.has_eps and (thorough or 0 < (amounts.places or 0) <= LEDGER_PLACES):
-        answer = _followed_up(stock, units, margin, answer, run)
-    if not (len(answer.indices) or stock.all_positive or options.has_wishes or units):
+        answer = _followed_up(stock, units, margin, answer, context)
+    if not (len(answer.indices) or stock.all_positive or options.has_constraints or units):
         from gpu_subsetsum.questions.wishes import cancelling
 
-        answer = cancelling(stock, run) or answer
-    status = status_of(stock, units, answer, run, margin, count_bound)
+        answer = cancelling(stock, context) or answer
+    status = status_of(stock, units, answer, context, margin, count_bound)
     taken = np.ones(len(answer.indices), np.int64) if answer.counts is None else answer.counts
     total, bound = amounts.number(answer.total), amounts.number(answer.bound)
     gap = amounts.number(answer.bound - answer.total)
@@ -237,8 +244,8 @@ def _in_full(
         gap=gap,
         status=status,
         method=answer.method,
-        backend=run.backend,
-        stats=run.finish(),
+        backend=context.device.backend,
+        stats=context.finish(),
         min_items=None if options.min_items is None else int(options.min_items),
         max_items=None if options.max_items is None else int(options.max_items),
         tolerance=tolerance,
@@ -248,38 +255,44 @@ def _in_full(
     )
 
 
-def _best(stock: Stock, target: Fraction, run: Run) -> Answer:
+def _best(stock: Multiset, target: Fraction, context: SolveContext) -> Answer:
     sides: list[Answer] = []
-    for whole, sense in sides_of(stock, target, run.options.mode):
+    for whole, sense in sides_of(stock, target, context.options.mode):
         if sides and sides[0].total == target:
             break
-        slack, scale = slack_for(stock, whole, sense, run)
+        slack, scale = slack_for(stock, whole, sense, context)
         try:
-            sides.append(one_side(stock, Aim(whole, sense, slack), run, run.options.overshoot))
+            sides.append(
+                one_side(stock, Aim(whole, sense, slack), context, context.options.overshoot)
+            )
         except OutOfReach as refusal:
             raise refusal.as_limit_error(scale) from None
     return nearer(sides, target)
 
 
 def _followed_up(
-    stock: Stock, target: Fraction, margin: Fraction | None, answer: Answer, run: Run
+    stock: Multiset,
+    target: Fraction,
+    margin: Fraction | None,
+    answer: Answer,
+    context: SolveContext,
 ) -> Answer:
     """Spend a little exact work on a total that misses a target that nothing rules out."""
-    decided = margin is not None or run.options.prefer or run.timed_out
+    decided = margin is not None or context.options.prefer or context.timed_out
     if decided or answer.total == target or answer.bound != target:
         return answer
     from gpu_subsetsum.questions.wishes import followed_up
 
-    return followed_up(stock, int(target), answer, run)
+    return followed_up(stock, int(target), answer, context)
 
 
-def _other_side(stock: Stock, answer: Answer, amounts: Amounts) -> dict[str, Any]:
+def _other_side(stock: Multiset, answer: Answer, amounts: Amounts) -> dict[str, Any]:
     rest, left = the_rest(stock, answer.indices, answer.counts)
     difference = amounts.number(stock.total - 2 * answer.total)
     return {"rest": rest, "rest_counts": left, "difference": difference}
 
 
-def _require_solvable(stock: Stock, amounts: Amounts, target: Number, mode: str) -> None:
+def _require_solvable(stock: Multiset, amounts: Amounts, target: Number, mode: str) -> None:
     if stock.unbounded and not stock.all_positive:
         position = int((stock.values <= 0).argmax())
         shown = number_text(amounts.number(int(stock.values[position])))

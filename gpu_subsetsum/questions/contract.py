@@ -6,22 +6,22 @@ from fractions import Fraction
 import numpy as np
 
 from gpu_subsetsum.errors import ContractError
+from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.model.instance import Answer, total_of
-from gpu_subsetsum.model.run import Run
 from gpu_subsetsum.numbers.integers import Indices
-from gpu_subsetsum.questions.stock import Stock
+from gpu_subsetsum.questions.stock import Multiset
 
 
 def status_of(
-    stock: Stock,
+    stock: Multiset,
     target: Fraction,
     answer: Answer,
-    run: Run,
+    context: SolveContext,
     tolerance: Fraction | None = None,
     count_bound: int | None = None,
 ) -> str:
     """Recompute the total, and hold it against the contract."""
-    options, total, bound = run.options, answer.total, answer.bound
+    options, total, bound = context.options, answer.total, answer.bound
     eps, counts = options.exact_eps, answer.counts
     within_stock = (
         counts is None or stock.unbounded or (counts <= stock.available[answer.indices]).all()
@@ -54,7 +54,7 @@ def status_of(
     )
     if is_close and not to_spare:
         return "optimal" if gap == 0 else "within_eps"
-    if not run.timed_out:
+    if not context.timed_out:
         raise ContractError("the total is not within eps of the bound")
     return "limit"
 

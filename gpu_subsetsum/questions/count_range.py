@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
+from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.model.instance import Answer, Sense
-from gpu_subsetsum.model.run import Run
 from gpu_subsetsum.numbers.integers import exact_sum
 from gpu_subsetsum.questions.exact_count import Ranked, exactly
-from gpu_subsetsum.questions.stock import Aim, Stock, one_side
+from gpu_subsetsum.questions.stock import Aim, Multiset, one_side
 
 Sizes = tuple[int, int]  # The least and the greatest number of items, both included.
 
@@ -17,7 +17,7 @@ _SINGLE_SIZES = 8
 _TRIES = (0.01, 0.3)
 
 
-def size_limit(stock: Stock, target: int, sizes: tuple[int, int | None]) -> int:
+def size_limit(stock: Multiset, target: int, sizes: tuple[int, int | None]) -> int:
     """No best selection needs more items."""
     most = exact_sum(stock.available)
     if stock.unbounded and most:
@@ -48,7 +48,9 @@ def _first(low: int, high: int, holds: Callable[[int], bool]) -> int:
     return low
 
 
-def best_in_range(stock: Stock, ranked: Ranked, sizes: Sizes, aim: Aim, run: Run) -> Answer | None:
+def best_in_range(
+    stock: Multiset, ranked: Ranked, sizes: Sizes, aim: Aim, context: SolveContext
+) -> Answer | None:
     """None if no such selection is on the asked side, or if none is within the reach."""
     sense, target = aim.sense, aim.target
     far = -sense * math.inf if aim.reach is None else target - sense * aim.reach
@@ -57,7 +59,7 @@ def best_in_range(stock: Stock, ranked: Ranked, sizes: Sizes, aim: Aim, run: Run
         return None
     unlimited = 0, size_limit(stock, target, (sizes[0], None))
     if sizes[1] >= unlimited[1] and valid == sizes_reaching(ranked, unlimited, *ends):
-        free = one_side(stock, aim, run)  # The range rules out nothing that matters.
+        free = one_side(stock, aim, context)  # The range rules out nothing that matters.
         if sizes[0] <= free.size <= sizes[1]:
             return free
     bounds = {part: _evident_bound(ranked, part, aim) for part in _parts(valid, ranked, target)}
@@ -79,17 +81,17 @@ def best_in_range(stock: Stock, ranked: Ranked, sizes: Sizes, aim: Aim, run: Run
             else min(abs(top - best.total), aim.reach - abs(target - top))
         )
         own = ranked.with_blanks(part[1] - part[0]) if part[0] < part[1] else ranked
-        found = exactly(own, part[1], Aim(top, sense, aim.slack, reach), run)
+        found = exactly(own, part[1], Aim(top, sense, aim.slack, reach), context)
         bounds[part] = found.bound
         best = max(best, found, key=lambda answer: sense * answer.total)
 
-    for seconds in _TRIES:
+    for work in _TRIES:
         for part in filter(is_open, list(bounds)):
-            with run.within(seconds):
+            with context.within(work):
                 solve(part)
         if any(map(is_open, bounds)):  # What holds without the range also bounds it.
-            with run.within(seconds):
-                free = one_side(stock, aim._replace(target=overall, reach=None), run)
+            with context.within(work):
+                free = one_side(stock, aim._replace(target=overall, reach=None), context)
                 overall = free.bound
                 if valid[0] <= free.size <= valid[1] and sense * free.total > sense * best.total:
                     best = free

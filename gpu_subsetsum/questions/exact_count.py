@@ -5,12 +5,12 @@ size either invalid or worse than any of k. All methods then apply as they are.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from gpu_subsetsum.caching import cached_property
+from gpu_subsetsum.model.context import OutOfReach, SolveContext
 from gpu_subsetsum.model.instance import Answer, Sense
-from gpu_subsetsum.model.run import OutOfReach, Run
 from gpu_subsetsum.numbers.integers import (
     Indices,
     Integers,
@@ -22,7 +22,7 @@ from gpu_subsetsum.numbers.integers import (
     holding,
     prefix_sums,
 )
-from gpu_subsetsum.questions.stock import Aim, Stock, one_side
+from gpu_subsetsum.questions.stock import Aim, Multiset, one_side
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Ranked:
     unbounded: bool
 
     @classmethod
-    def of(cls, stock: Stock, most: int) -> "Ranked":
+    def of(cls, stock: Multiset, most: int) -> "Ranked":
         """No selection takes more than `most` items."""
         supply = holding(stock.available, most)
         supply = supply * most if stock.unbounded else np.minimum(supply, most)
@@ -91,18 +91,20 @@ class Ranked:
         return Answer(self.positions[used], compact(taken[used]), total, bound, method)
 
 
-def exactly(ranked: Ranked, count: int, aim: Aim, run: Run) -> Answer:
+def exactly(ranked: Ranked, count: int, aim: Aim, context: SolveContext) -> Answer:
     """Some selection of so many items must be on the asked side of the target."""
     least, most = ranked.least(count), ranked.most(count)
     if aim.target - least <= most - aim.target:
-        taken, bound, method = _from_below(ranked, count, aim, run)
+        taken, bound, method = _from_below(ranked, count, aim, context)
         return ranked.answer(taken, bound, method)
     turned = aim._replace(target=-aim.target, sense=aim.sense.opposite)
-    taken, bound, method = _from_below(ranked.negated, count, turned, run)
+    taken, bound, method = _from_below(ranked.negated, count, turned, context)
     return ranked.answer(taken[::-1], -bound, method)
 
 
-def _from_below(ranked: Ranked, count: int, aim: Aim, run: Run) -> tuple[Integers, int, str]:
+def _from_below(
+    ranked: Ranked, count: int, aim: Aim, context: SolveContext
+) -> tuple[Integers, int, str]:
     """The target is nearer to the least total, so few swaps away from the smallest items fit."""
     smallest, least = ranked.smallest(count), ranked.least(count)
     if aim.target <= least or least == ranked.most(count):
@@ -123,13 +125,17 @@ def _from_below(ranked: Ranked, count: int, aim: Aim, run: Run) -> tuple[Integer
     if core.most(count) <= aim.target - offset:
         found, bound, method = core.negated.smallest(count)[::-1], core.most(count), "reduction"
     else:
-        found, bound, method = _shifted(core, count, aim._replace(target=aim.target - offset), run)
+        found, bound, method = _shifted(
+            core, count, aim._replace(target=aim.target - offset), context
+        )
     taken = holding(fixed, exact_sum(smallest)).astype(np.result_type(fixed, found))
     taken[kept] += found
     return taken, bound + offset, method
 
 
-def _shifted(core: Ranked, count: int, aim: Aim, run: Run) -> tuple[Integers, int, str]:
+def _shifted(
+    core: Ranked, count: int, aim: Aim, context: SolveContext
+) -> tuple[Integers, int, str]:
     """The values start at 0."""
     unit, sense = common_divisor(core.values[::-1]), aim.sense
     slack, reach = aim.slack // unit, aim.reach and aim.reach // unit
@@ -137,9 +143,9 @@ def _shifted(core: Ranked, count: int, aim: Aim, run: Run) -> tuple[Integers, in
     values = compact(holding(core.values // unit, 2 * shift) + shift)
     target = sense * (sense * aim.target // unit) + count * shift
     single = core.unbounded or int(core.supply.max()) == 1
-    stock = Stock(values, None if single else core.supply, core.unbounded)
+    stock = Multiset(values, None if single else core.supply, core.unbounded)
     try:
-        answer = one_side(stock, Aim(target, sense, slack, reach), run)
+        answer = one_side(stock, Aim(target, sense, slack, reach), context)
     except OutOfReach as refusal:
         raise (
             refusal.scaled(unit) if (refusal.slack or 0) < shift else OutOfReach(str(refusal))

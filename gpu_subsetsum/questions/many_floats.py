@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from gpu_subsetsum.methods.search.quick import Found
+from gpu_subsetsum.methods.heuristics.quick import Found
 from gpu_subsetsum.methods.shared.filling import fill
 from gpu_subsetsum.model.options import Options
 from gpu_subsetsum.numbers.amounts import LEDGER_PLACES, Amounts, exact_number

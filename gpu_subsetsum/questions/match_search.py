@@ -7,15 +7,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpu_subsetsum.methods.exact import few_picks, halves
-from gpu_subsetsum.methods.exact.counting import Window, count_selections
+from gpu_subsetsum.methods.dp.counting import Window, count_selections
+from gpu_subsetsum.methods.meet_in_middle import by_cardinality, horowitz_sahni
+from gpu_subsetsum.methods.meet_in_middle.listing import MatchListing
 from gpu_subsetsum.methods.shared import costs
-from gpu_subsetsum.methods.shared.gathering import Gathering
+from gpu_subsetsum.model.context import OutOfReach, SolveContext
 from gpu_subsetsum.model.instance import Answer, Instance, Sense
-from gpu_subsetsum.model.run import OutOfReach, Run
 from gpu_subsetsum.numbers.integers import compact, exact_dot, exact_sum, scattered
 from gpu_subsetsum.questions.count_range import sizes_reaching
-from gpu_subsetsum.questions.stock import Stock
+from gpu_subsetsum.questions.stock import Multiset
 from gpu_subsetsum.questions.wishes import Selections
 
 Picks = tuple[tuple[int, int], ...]  # (position, copies), by ascending position.
@@ -35,30 +35,44 @@ def size_of(picks: Picks) -> int:
 
 class MatchSearch:
     def __init__(
-        self, stock: Stock, low: int, high: int, fewest: int, most: int | None, run: Run
+        self,
+        stock: Multiset,
+        low: int,
+        high: int,
+        fewest: int,
+        most: int | None,
+        context: SolveContext,
     ) -> None:
         # An item that is too large for the window even beside all negative ones is in no match.
         usable = (stock.values <= high - stock.least) | (stock.values <= 0)
-        self._stock = Stock(stock.values, np.where(usable, stock.available, 0))
-        self._all = Selections.of(self._stock, high, fewest, most, run)
-        self._low, self._high, self._run = low, high, run
+        self._stock = Multiset(stock.values, np.where(usable, stock.available, 0))
+        self._all = Selections.of(self._stock, high, fewest, most, context)
+        self._low, self._high, self._context = low, high, context
         self.unsorted: list[Picks] = []  # What a join had found when a limit stopped it.
         self._sizes = (
             sizes_reaching(self._all.ranked, self._all.sizes, low, high) if low <= high else None
         )
 
-    def count(self, seconds: float) -> int | None:
+    def count(self, work: float) -> int | None:
         """None if that would take longer, or too much memory."""
         if self._sizes is None:
             return 0
         ranked, (fewest, most) = self._all.ranked, self._all.sizes
-        if len(ranked.values) * costs.ARRAY_CALL > 10 * seconds:
+        if len(ranked.values) * costs.ARRAY_CALL > 10 * work:
             return None
         window = Window(
             ranked.values.tolist(), ranked.supply.tolist(), self._low, self._high, fewest, most
         )
         possible = sizes_reaching(ranked, (1, ranked.size), self._low, self._high) or (1, 0)
-        return count_selections(window, possible, seconds, self._run)
+        steps = count_selections(
+            window, possible, min(work, self._context.work_left), self._context
+        )
+        try:
+            while True:
+                self._context.spend(next(steps).work)
+        except StopIteration as end:
+            count: int | None = end.value
+            return count
 
     def count_near(self, picks: Picks) -> int:
         """The matches that differ from one in a few dozen items only: a lower bound."""
@@ -77,12 +91,12 @@ class MatchSearch:
             self._all.sizes,
         )
         near = MatchSearch(
-            Stock(stock.values[free]),
+            Multiset(stock.values[free]),
             self._low - rest,
             self._high - rest,
             max(0, fewest - size),
             most - size,
-            self._run,
+            self._context,
         )
         return near.count(1.0) or 1
 
@@ -97,18 +111,20 @@ class MatchSearch:
         (size, most), ranked, spent = self._sizes, self._all.ranked, 0.0
         items, single = len(ranked.values), ranked.size == len(ranked.values)
         at_once = math.inf
-        if single and 0 < items <= halves.MAX_ITEMS and (count or 0) <= _SORTED_AT_ONCE:
-            at_once = halves.halves_seconds(items)
+        if single and 0 < items <= horowitz_sahni.MAX_ITEMS and (count or 0) <= _SORTED_AT_ONCE:
+            at_once = horowitz_sahni.meet_in_middle_work(items)
         while size <= most:
             by_count = (
-                few_picks.picks_seconds(items, size, self._run) if single and size else math.inf
+                by_cardinality.picks_work(items, size, self._context)
+                if single and size
+                else math.inf
             )
-            if at_once <= min(self._run.horizon, (spent := spent + by_count)):
+            if at_once <= min(self._context.horizon, (spent := spent + by_count)):
                 at_once, found = math.inf, self._gathered(None, _SORTED_AT_ONCE + 1)
                 if found is not None and len(found) <= _SORTED_AT_ONCE:
                     yield from sorted((own for own in found if size <= len(own) <= most), key=len)
                     return
-            found = self._gathered(size, wanted) if by_count < self._run.horizon else None
+            found = self._gathered(size, wanted) if by_count < self._context.horizon else None
             yield from found or ()
             if found is None or len(found) == wanted:
                 seen = set(found or ())
@@ -128,26 +144,26 @@ class MatchSearch:
 
     def _gathered(self, size: int | None, most: int) -> list[Picks] | None:
         """By the join, for one size or for all. None if equal sums crowd it out."""
-        ranked, run = self._all.ranked, self._run
+        ranked, context = self._all.ranked, self._context
         items = len(ranked.values)
         goal = Instance(ranked.values, self._high, Sense.AT_MOST, self._high - self._low)
         if size is None:
-            halves.require_room(items, run)
+            horowitz_sahni.require_room(items, context)
             join, sums = (
-                Gathering(goal, halves.halves_of(items, run), items, most, run),
+                MatchListing(goal, horowitz_sahni.two_halves(items, context), items, most, context),
                 2 ** (items / 2 + 1),
             )
         else:
-            run.spend(few_picks.listing_seconds(items, size))
+            context.spend(by_cardinality.listing_work(items, size))
             sides, sums = (
-                few_picks.picks_of(np.arange(items), size),
-                few_picks.sum_count(items, size),
+                by_cardinality.picks_of(np.arange(items), size),
+                by_cardinality.sum_count(items, size),
             )
-            join = Gathering(goal, sides, size, most, run, (size // 2, size))
+            join = MatchListing(goal, sides, size, most, context, (size // 2, size))
         try:
-            with run.stage("join"):
-                for seconds in join.steps(sums):
-                    run.spend(seconds)
+            with context.stage("join"):
+                for work in join.steps(sums):
+                    context.spend(work)
         except OutOfReach:
             return None
         finally:
@@ -171,10 +187,12 @@ class MatchSearch:
             if (limits := next(waiting[-1], None)) is None:
                 waiting.pop()
                 continue
-            self._run.spend(10 * costs.ARRAY_CALL + len(values) * costs.ITEM_SORT)
+            self._context.spend(10 * costs.ARRAY_CALL + len(values) * costs.ITEM_SORT)
             least, most = limits
             fixed, left = exact_dot(values, least), size - exact_sum(least)
-            free = Selections.of(Stock(values, compact(most - least)), 0, left, left, self._run)
+            free = Selections.of(
+                Multiset(values, compact(most - least)), 0, left, left, self._context
+            )
             if found := free.hit(self._low - fixed, self._high - fixed):
                 taken = least.copy()
                 taken[found.indices] += 1 if found.counts is None else found.counts

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from gpu_subsetsum.methods.search.quick import (
+from gpu_subsetsum.methods.heuristics.quick import (
     FEW_ITEMS,
     MOST_ROWS,
     ROW_TOTAL_LIMIT,
@@ -17,8 +17,8 @@ from gpu_subsetsum.methods.search.quick import (
     among_few_each,
     among_many,
 )
+from gpu_subsetsum.model.context import COUNTERS, log
 from gpu_subsetsum.model.options import Options, Progress
-from gpu_subsetsum.model.run import COUNTERS, log
 from gpu_subsetsum.numbers.amounts import Amounts, Number
 from gpu_subsetsum.numbers.integers import WORD_LIMIT, Indices, complement
 from gpu_subsetsum.questions.contract import check_rows, plain_status

@@ -7,14 +7,14 @@ total by the same amount, and `eps` is relative to the shifted total.
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from gpu_subsetsum.methods.shared.lots import require_few_lots, split_counts
+from gpu_subsetsum.caching import cached_property
+from gpu_subsetsum.methods.shared.binary_splitting import require_few_lots, split_counts
+from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.model.instance import Answer, Instance, Sense
-from gpu_subsetsum.model.run import Run
 from gpu_subsetsum.numbers.integers import (
     WORD_LIMIT,
     Indices,
@@ -28,7 +28,7 @@ from gpu_subsetsum.numbers.integers import (
     magnitude,
     prefix_sums,
 )
-from gpu_subsetsum.planning.reduction import solve_instance
+from gpu_subsetsum.planning.presolve import solve_instance
 
 _MOST_EXACT_BITS = 1 << 27
 
@@ -43,7 +43,7 @@ class Aim(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Stock:
+class Multiset:
     """Integers of any sign, and how many there are of each (None: one, or any number)."""
 
     values: Integers
@@ -76,7 +76,7 @@ class Stock:
         return exact_sum(values) if self.counts is None else exact_dot(values, self.counts)
 
 
-def sides_of(stock: Stock, target: Fraction, mode: str) -> list[tuple[int, Sense]]:
+def sides_of(stock: Multiset, target: Fraction, mode: str) -> list[tuple[int, Sense]]:
     """The whole targets that a mode aims at from below and from above, where totals lie."""
     below = mode != "at_least" and target >= stock.least
     above = mode != "at_most" and target <= stock.most
@@ -93,27 +93,27 @@ def nearer(sides: list[Answer], target: Fraction) -> Answer:
     return replace(best, bound=min(bounds, key=lambda bound: abs(bound - target)))
 
 
-def slack_for(stock: Stock, target: int, sense: Sense, run: Run) -> tuple[int, int]:
+def slack_for(stock: Multiset, target: int, sense: Sense, context: SolveContext) -> tuple[int, int]:
     """`eps` as an absolute amount, and the floor under the optimum that it is a fraction of."""
     sizes = stock.values if stock.all_positive else np.abs(stock.values)
     if stock.counts is not None:
         sizes = sizes[stock.counts > 0]
     scale = _least_optimum(sizes, target - stock.least, sense, stock.unbounded)
-    if run.options.mode == "nearest" and sense is Sense.AT_LEAST:
+    if context.options.mode == "nearest" and sense is Sense.AT_LEAST:
         scale = max(0, scale - 1)  # The target was rounded up, and eps is relative to the real one.
-    return math.floor(run.options.exact_eps * scale), scale
+    return math.floor(context.options.exact_eps * scale), scale
 
 
-def one_side(stock: Stock, aim: Aim, run: Run, overshoot: bool = False) -> Answer:
+def one_side(stock: Multiset, aim: Aim, context: SolveContext, overshoot: bool = False) -> Answer:
     """The best total on one side of the target. The caller has made sure that there is one."""
     shifted, unbounded = aim.target - stock.least, stock.unbounded
     instance = Instance(
         stock.values, shifted, aim.sense, aim.slack, unbounded, overshoot, aim.reach
     )
     if stock.all_positive and stock.counts is None:
-        answer = solve_instance(instance, run)
+        answer = solve_instance(instance, context)
     else:
-        answer = _solve_in_lots(stock, instance, run)
+        answer = _solve_in_lots(stock, instance, context)
     indices, counts = answer.indices, answer.counts
     if counts is None and len(indices) > 1000:
         present = np.zeros(len(stock.values), bool)
@@ -125,7 +125,9 @@ def one_side(stock: Stock, aim: Aim, run: Run, overshoot: bool = False) -> Answe
     return replace(answer, indices=indices, counts=counts)
 
 
-def the_rest(stock: Stock, indices: Indices, counts: Integers | None) -> tuple[Indices, Integers]:
+def the_rest(
+    stock: Multiset, indices: Indices, counts: Integers | None
+) -> tuple[Indices, Integers]:
     """The items that a selection leaves, and how many of each."""
     if stock.counts is None:
         rest = complement(indices, len(stock.values))
@@ -136,7 +138,7 @@ def the_rest(stock: Stock, indices: Indices, counts: Integers | None) -> tuple[I
     return rest, left[rest]
 
 
-def _solve_in_lots(stock: Stock, instance: Instance, run: Run) -> Answer:
+def _solve_in_lots(stock: Multiset, instance: Instance, context: SolveContext) -> Answer:
     sizes, target = np.abs(stock.values), instance.target
     usable = np.where(sizes > 0, stock.available, 0)
     if stock.counts is not None:
@@ -146,7 +148,7 @@ def _solve_in_lots(stock: Stock, instance: Instance, run: Run) -> Answer:
     if not instance.slack or target // instance.slack >= WORD_LIMIT:  # No narrowing will apply.
         require_few_lots(sizes, usable, _MOST_EXACT_BITS, " for so fine a tolerance; raise eps")
     lots = split_counts(sizes, usable)
-    answer = solve_instance(replace(instance, values=lots.values, target=target - head), run)
+    answer = solve_instance(replace(instance, values=lots.values, target=target - head), context)
     used, copies = lots.items_of(answer.indices)
     taken = fixed.astype(stock.available.dtype)
     taken[used] += copies.astype(taken.dtype)

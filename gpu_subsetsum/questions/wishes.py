@@ -7,58 +7,60 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from gpu_subsetsum.errors import InfeasibleError, LimitError
+from gpu_subsetsum.model.context import Interrupted, OutOfReach, SolveContext
 from gpu_subsetsum.model.instance import Answer, Sense
-from gpu_subsetsum.model.run import OutOfReach, Run, TimeIsUp
 from gpu_subsetsum.questions.count_range import Sizes, best_in_range, size_limit, sizes_reaching
 from gpu_subsetsum.questions.exact_count import Ranked
-from gpu_subsetsum.questions.stock import Aim, Stock, nearer, one_side, sides_of
+from gpu_subsetsum.questions.stock import Aim, Multiset, nearer, one_side, sides_of
 
-FOLLOW_UP_SECONDS = 1.0
-HORIZON_SECONDS = 60.0  # A question makes many solves, so each must be in sight.
+FOLLOW_UP_WORK = 1.0
+HORIZON_WORK = 60.0  # A question makes many solves, so each must be in sight.
 _SINGLE_STEPS = 12
-_IMPROVING_SECONDS = 0.2
+_IMPROVING_WORK = 0.2
 
 
 @dataclass(frozen=True)
 class Selections:
     """The selections of a stock whose number of items lies within `sizes`."""
 
-    stock: Stock
+    stock: Multiset
     ranked: Ranked
     sizes: Sizes
     is_all: bool
-    run: Run
+    context: SolveContext
 
     @classmethod
-    def of(cls, stock: Stock, top: int, least: int, most: int | None, run: Run) -> "Selections":
+    def of(
+        cls, stock: Multiset, top: int, least: int, most: int | None, context: SolveContext
+    ) -> "Selections":
         """`top` is the greatest target that will be asked for."""
         limit = size_limit(stock, top, (least, most))
         ranked = Ranked.of(stock, size_limit(stock, top, (least, None)))
-        if run.options.time_limit is None:
-            run.horizon = HORIZON_SECONDS
-        return cls(stock, ranked, (least, limit), not least and most is None, run)
+        if context.options.time_limit is None:
+            context.horizon = HORIZON_WORK
+        return cls(stock, ranked, (least, limit), not least and most is None, context)
 
     def best(self, aim: Aim) -> Answer | None:
         if not self.is_all:
-            return best_in_range(self.stock, self.ranked, self.sizes, aim, self.run)
+            return best_in_range(self.stock, self.ranked, self.sizes, aim, self.context)
         stock = self.stock
         exists = (
             aim.target >= stock.least if aim.sense is Sense.AT_MOST else aim.target <= stock.most
         )
-        return one_side(stock, aim, self.run) if exists else None
+        return one_side(stock, aim, self.context) if exists else None
 
     def hit(self, low: int, high: int) -> Answer | None:
         """One with a total from `low` to `high`, or None if there is none."""
         for turn in itertools.count():
             if high < low:
                 break
-            self.run.spend(0)
+            self.context.spend(0)
             # Some slack is quicker, but a bound inside the window may then leave it undecided.
             found = self.best(Aim(high, Sense.AT_MOST, high - low >> 2 * turn, high - low))
             if found is None or found.total >= low:
                 return found
-            if (high := found.bound) >= low and self.run.timed_out:
-                raise TimeIsUp
+            if (high := found.bound) >= low and self.context.timed_out:
+                raise Interrupted
         return None
 
     def of_sizes(self, least: int, most: int) -> "Selections":
@@ -66,13 +68,13 @@ class Selections:
 
 
 def answer_wishes(
-    stock: Stock, target: Fraction, tolerance: Fraction | None, run: Run
+    stock: Multiset, target: Fraction, tolerance: Fraction | None, context: SolveContext
 ) -> tuple[Answer, int | None]:
     """The answer, and with a preference the bound on its number of items."""
-    options, sides = run.options, list[Answer]()
+    options, sides = context.options, list[Answer]()
     most = None if options.max_items is None else int(options.max_items)
     top = math.ceil(target + (tolerance or 0))
-    selections = Selections.of(stock, top, int(options.min_items or 0), most, run)
+    selections = Selections.of(stock, top, int(options.min_items or 0), most, context)
     if options.prefer and not options.has_eps:
         tolerance = tolerance or Fraction(0)
     try:
@@ -96,7 +98,7 @@ def answer_wishes(
     low = math.ceil(target if options.mode == "at_least" else target - distance)
     high = math.floor(target if options.mode == "at_most" else target + distance)
     if stock.unbounded:
-        selections = Selections.of(stock, high, selections.sizes[0], most, run)
+        selections = Selections.of(stock, high, selections.sizes[0], most, context)
     return _preferred(selections, answer, low, high)
 
 
@@ -114,7 +116,7 @@ def _settled(selections: Selections, target: int, sense: Sense, edge: int | None
     Where no eps was given, any hit will do. The slack first goes by the target, and is then
     corrected by what was found.
     """
-    options, least = selections.run.options, selections.stock.least
+    options, least = selections.context.options, selections.stock.least
     best: Answer | None = None
     for turn in itertools.count():
         bound, total = (best.bound, best.total) if best else (target, target)
@@ -125,7 +127,7 @@ def _settled(selections: Selections, target: int, sense: Sense, edge: int | None
             slack = min(slack, to_edge) if options.has_eps else to_edge
         elif options.prefer and not options.has_eps:
             slack = 0  # "The best totals" must be known exactly.
-        if best and (abs(bound - total) <= slack or selections.run.timed_out):
+        if best and (abs(bound - total) <= slack or selections.context.timed_out):
             break
         if (found := selections.best(Aim(bound, sense, slack >> 2 * turn))) is None:
             break
@@ -142,8 +144,8 @@ def _preferred(selections: Selections, answer: Answer, low: int, high: int) -> t
 
     Sizes are ruled out from the preferred end: one by one at first, then in ever longer ranges.
     """
-    run, bound = selections.run, answer.bound
-    direction = 1 if run.options.prefer == "fewest" else -1
+    context, bound = selections.context, answer.bound
+    direction = 1 if context.options.prefer == "fewest" else -1
     sizes = sizes_reaching(selections.ranked, selections.sizes, low, high)
     assert sizes is not None
     proved = sizes[0] if direction > 0 else sizes[1]
@@ -151,7 +153,7 @@ def _preferred(selections: Selections, answer: Answer, low: int, high: int) -> t
     def hit(first: int, last: int) -> Answer | None:
         return selections.of_sizes(min(first, last), max(first, last)).hit(low, high)
 
-    with suppress(TimeIsUp, OutOfReach):
+    with suppress(Interrupted, OutOfReach):
         for turn in itertools.count():
             if proved == answer.size:
                 return replace(answer, bound=bound), proved
@@ -161,21 +163,21 @@ def _preferred(selections: Selections, answer: Answer, low: int, high: int) -> t
             else:
                 proved = last + direction
     for size in range(proved + direction, answer.size, direction)[:_SINGLE_STEPS]:
-        with run.within(_IMPROVING_SECONDS):
+        with context.within(_IMPROVING_WORK):
             if found := hit(size, size):
                 answer = found
                 break
-    run.timed_out = True
+    context.timed_out = True
     return replace(answer, bound=bound), proved
 
 
-def followed_up(stock: Stock, target: int, answer: Answer, run: Run) -> Answer:
+def followed_up(stock: Multiset, target: int, answer: Answer, context: SolveContext) -> Answer:
     """The answer after some exact work, which may hit the target or rule that out."""
-    options, sides = run.options, sides_of(stock, Fraction(target), run.options.mode)
+    options, sides = context.options, sides_of(stock, Fraction(target), context.options.mode)
     most = None if options.max_items is None else int(options.max_items)
-    selections = Selections.of(stock, target, int(options.min_items or 0), most, run)
+    selections = Selections.of(stock, target, int(options.min_items or 0), most, context)
     found = {sense: answer for _, sense in sides}
-    with run.within(FOLLOW_UP_SECONDS):
+    with context.within(FOLLOW_UP_WORK):
         for sense in found:
             found[sense] = selections.best(Aim(target, sense)) or replace(
                 answer, bound=answer.total
@@ -187,9 +189,9 @@ def followed_up(stock: Stock, target: int, answer: Answer, run: Run) -> Answer:
     return replace(best, bound=bound)
 
 
-def cancelling(stock: Stock, run: Run) -> Answer | None:
+def cancelling(stock: Multiset, context: SolveContext) -> Answer | None:
     """Items that add up to 0. The empty selection does too, but nobody asks for that."""
-    with run.within(FOLLOW_UP_SECONDS):
-        if found := Selections.of(stock, 0, 1, None, run).hit(0, 0):
+    with context.within(FOLLOW_UP_WORK):
+        if found := Selections.of(stock, 0, 1, None, context).hit(0, 0):
             return replace(found, bound=0)
     return None

@@ -10,8 +10,8 @@ from gpu_subsetsum.backends.lists import compiled, merging, placement
 from gpu_subsetsum.backends.lists.arrays import ArrayLists
 from gpu_subsetsum.backends.lists.jobs import Meeting, PairSums, Pass, Slice
 from gpu_subsetsum.backends.lists.selfcheck import LIST_OPERATIONS
+from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.model.options import Options
-from gpu_subsetsum.model.run import Run
 
 
 def cut_finely(monkeypatch):
@@ -23,11 +23,13 @@ def cut_finely(monkeypatch):
 
 @pytest.fixture(params=["numpy", "cpu", "cuda"])
 def lists(request):
-    run = Run(Options(threads=5))
+    context = SolveContext(Options(threads=5))
     if request.param == "cuda" and (problem := choice.cuda_problem()):
         pytest.skip(problem)
     return (
-        ArrayLists(run) if request.param == "numpy" else placement.lists_named(request.param, run)
+        ArrayLists(context)
+        if request.param == "numpy"
+        else placement.lists_named(request.param, context)
     )
 
 
@@ -62,14 +64,14 @@ def test_a_sieve_keeps_all_partners_and_few_others(lists, gap):
 )
 def test_wide_passes_on_the_host_equal_those_of_python_integers(monkeypatch, points, bits, data):
     cut_finely(monkeypatch)
-    unit, run = (1 << bits) - 12345, Run(Options(threads=3))
+    unit, context = (1 << bits) - 12345, SolveContext(Options(threads=3))
     ordered = np.array([0, *sorted(points)], object)[: (len(points) + 1) // 2 * 2] * 5 * unit
     plain = held = (ordered[::2], ordered[1::2])
     for _ in range(2):
         least = data.draw(st.integers(1, 1500)) * unit
         shift = data.draw(st.integers(1, len(plain[0]))), least, least + unit, 3 * unit, 5001 * unit
-        plain = ArrayLists(run).sweep_pass(Pass(*plain, *shift)) or plain
-        held = compiled.CompiledLists(run).sweep_pass(Pass(*held, *shift)) or held
+        plain = ArrayLists(context).sweep_pass(Pass(*plain, *shift)) or plain
+        held = compiled.CompiledLists(context).sweep_pass(Pass(*held, *shift)) or held
         assert [np.asarray(ends).tolist() for ends in held] == [ends.tolist() for ends in plain]
         queries = np.array([-(2**300), 0, least, plain[0][-1], 2**300], object)
         assert np.array_equal(
@@ -79,11 +81,11 @@ def test_wide_passes_on_the_host_equal_those_of_python_integers(monkeypatch, poi
 
 def test_birthday_joins_on_the_host_agree_entry_by_entry(monkeypatch):
     cut_finely(monkeypatch)
-    level, run = (
+    level, context = (
         list(np.random.default_rng(0).integers(-9999, 9999, (2, 1, 500))),
-        Run(Options(threads=3)),
+        SolveContext(Options(threads=3)),
     )
     found = []
-    for lists in (ArrayLists(run), compiled.CompiledLists(run)):
+    for lists in (ArrayLists(context), compiled.CompiledLists(context)):
         found.append(lists.close_differences(level, lists.sort_keys(level, 0), 30, 600)[0].pairs)
     assert np.array_equal(*found) and found[0].shape == (2, 600)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from gpu_subsetsum import partition, subset_sum, subset_sums, unbounded_subset_sum
 from gpu_subsetsum.backends import choice, cpu, cpu_fft, rows, selfcheck
-from gpu_subsetsum.model.run import Run
+from gpu_subsetsum.model.context import SolveContext
 from tests.reference import all_sums, assert_contract, item_lists, unbounded_sums
 
 
@@ -19,7 +19,7 @@ def name(request):
 
 
 def bench(name, size, seed=0):
-    backend = (choice.cuda_backend if name == "cuda" else choice.cpu_backend)(Run())
+    backend = (choice.cuda_backend if name == "cuda" else choice.cpu_backend)(SolveContext())
     return selfcheck.Bench(backend, size, np.random.default_rng(seed))
 
 

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gpu_subsetsum.files.verification import plain_sums
+from gpu_subsetsum.verification import plain_sums
 from tests.cli.command import run
 from tests.reference import selections, stocks, targets_for
 

@@ -6,8 +6,8 @@ from fractions import Fraction
 import numpy as np
 import openpyxl
 
-from gpu_subsetsum.files.formats import parse_instance
-from gpu_subsetsum.files.reading import Reading
+from gpu_subsetsum.files.instance_file import Reading
+from gpu_subsetsum.files.reading.formats import parse_instance
 
 
 def read(content, name="data.txt", needs_target=False, **reading):

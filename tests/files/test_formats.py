@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gpu_subsetsum import InputError
-from gpu_subsetsum.files import decoding
+from gpu_subsetsum.files.reading import decoding
 from tests.files.samples import npy, numbers, read, workbook
 
 

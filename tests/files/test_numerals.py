@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 
 from gpu_subsetsum import InputError
-from gpu_subsetsum.files.numerals import read_number
+from gpu_subsetsum.files.reading.numerals import read_number
 
 
 def test_a_target_takes_the_same_spellings():

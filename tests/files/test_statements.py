@@ -9,11 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gpu_subsetsum import InputError, LimitError
-from gpu_subsetsum.files import formats, numerals
-from gpu_subsetsum.files.reading import Reading
-from gpu_subsetsum.files.tables import delimited
+from gpu_subsetsum.files.instance_file import Reading
+from gpu_subsetsum.files.reading import formats, numerals
+from gpu_subsetsum.files.reading.tables import delimited
+from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.model.options import Options
-from gpu_subsetsum.model.run import Run
 from tests.files.samples import numbers, read
 
 # name: (text with ¶ for line ends, amounts, what the summary must say)
@@ -387,4 +387,4 @@ def test_limits_cover_reading(monkeypatch, limit):
     monkeypatch.setattr(formats, "_UNTIMED_BYTES", 0)
     data = "\n".join(long_table(9000)[1]).encode()
     with pytest.raises(LimitError, match="reading it"):
-        formats.parse_instance(data, "a.csv", Reading(), False, Run(Options(**limit)))
+        formats.parse_instance(data, "a.csv", Reading(), False, SolveContext(Options(**limit)))

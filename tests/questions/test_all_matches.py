@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gpu_subsetsum import InputError, LimitError, matches
-from gpu_subsetsum.methods.exact import counting, few_picks, halves
-from gpu_subsetsum.methods.shared import join
-from gpu_subsetsum.planning import race
+from gpu_subsetsum.methods.dp import counting
+from gpu_subsetsum.methods.meet_in_middle import by_cardinality, horowitz_sahni, schroeppel_shamir
+from gpu_subsetsum.planning import portfolio
 from gpu_subsetsum.questions import all_matches
 from gpu_subsetsum.questions.match_search import MatchSearch
 from tests.reference import selections, stocks, targets_for
@@ -23,15 +23,15 @@ def way(request, monkeypatch):
         monkeypatch.setattr(counting, "_LONGEST_HALF", 0)
         monkeypatch.setattr(counting, "_BLOCK", 16)
     elif request.param == "two-lists":
-        monkeypatch.setattr(counting.Table, "seconds", math.inf)
+        monkeypatch.setattr(counting.Table, "work", math.inf)
     else:
         monkeypatch.setattr(MatchSearch, "count", lambda *_: None)
-        monkeypatch.setattr(all_matches, "_QUICK_COUNT_SECONDS", 99)
+        monkeypatch.setattr(all_matches, "_QUICK_COUNT_WORK", 99)
     if request.param in ("by-count", "solving"):
-        monkeypatch.setattr(halves, "MAX_ITEMS", 0)
-        monkeypatch.setattr(join, "KEY_BITS", 12)
+        monkeypatch.setattr(horowitz_sahni, "MAX_ITEMS", 0)
+        monkeypatch.setattr(schroeppel_shamir, "KEY_BITS", 12)
     if request.param == "solving":
-        monkeypatch.setattr(few_picks, "MOST_PICKS", 0)
+        monkeypatch.setattr(by_cardinality, "MOST_PICKS", 0)
     return request.param
 
 
@@ -110,8 +110,8 @@ def test_an_inexact_count_is_a_lower_bound(monkeypatch):
 
 
 def test_limits(monkeypatch):
-    monkeypatch.setattr(race, "PATIENCE_SECONDS", 0.05)
-    monkeypatch.setattr(all_matches, "_LISTING_SECONDS", 0.1)
+    monkeypatch.setattr(portfolio, "PATIENCE_WORK", 0.05)
+    monkeypatch.setattr(all_matches, "_LISTING_WORK", 0.1)
     rng = random.Random(2)
     items = [rng.getrandbits(200) for _ in range(200)]
     with pytest.raises(LimitError, match="smaller max_items"):

@@ -52,7 +52,7 @@ def test_only_listed_values_are_recovered(value):
 
 
 def test_the_planner_moves_to_the_trees_when_they_are_cheaper(monkeypatch):
-    monkeypatch.setattr(costs, "tree_planning_seconds", lambda *_: 0.001)
+    monkeypatch.setattr(costs, "tree_planning_work", lambda *_: 0.001)
     items = 2 * np.random.default_rng(0).integers(500, 3000, 300)
     items[0] = 10**6 + 1
     assert subset_sums(items, eps=0).method == "smooth"

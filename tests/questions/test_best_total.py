@@ -14,9 +14,9 @@ from gpu_subsetsum import (
     subset_sum,
     unbounded_subset_sum,
 )
-from gpu_subsetsum.methods.smooth import backtracking
+from gpu_subsetsum.methods.wu_chen import backtracking
 from gpu_subsetsum.model.options import Options
-from gpu_subsetsum.planning import entrants, planner
+from gpu_subsetsum.planning import planner, subsolvers
 from tests.reference import (
     TOLERANCES,
     all_sums,
@@ -34,14 +34,14 @@ MODES = st.sampled_from(["at_most", "at_least", "nearest"])
 def method(request, monkeypatch):
     """Under "race", auto gets no shortcut for small inputs, and so behaves as on large ones."""
     if request.param == "runs":
-        monkeypatch.setattr(backtracking, "SURE_SECONDS", 0)
+        monkeypatch.setattr(backtracking, "SURE_WORK", 0)
         monkeypatch.setattr(backtracking, "_TRIAL_SHARE", 1e9)
         return "smooth"
     if request.param != "race":
         return request.param
     monkeypatch.setattr(Options, "is_plain", property(lambda _: False))
-    monkeypatch.setattr(entrants, "exact_methods", lambda *_: [])
-    monkeypatch.setattr(planner, "_POLISH_SECONDS", 0)
+    monkeypatch.setattr(subsolvers, "exact_methods", lambda *_: [])
+    monkeypatch.setattr(planner, "_POLISH_WORK", 0)
     return "auto"
 
 

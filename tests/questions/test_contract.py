@@ -7,7 +7,7 @@ from gpu_subsetsum import (
     ContractError,
     subset_sum,
 )
-from gpu_subsetsum.methods.search.quick import Found
+from gpu_subsetsum.methods.heuristics.quick import Found
 from gpu_subsetsum.model.instance import Answer
 from gpu_subsetsum.questions import short_path, stock
 

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gpu_subsetsum import ContractError, InputError, multiway_partition, partition
-from gpu_subsetsum.methods.parts import starts, windows
+from gpu_subsetsum.methods.packing import starts, windows
 from gpu_subsetsum.questions.multiway import entry, schedule
 from tests.reference import TOLERANCES, item_lists, selections, stocks
 

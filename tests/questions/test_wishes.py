@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gpu_subsetsum import InfeasibleError, InputError, LimitError, subset_sum, unbounded_subset_sum
-from gpu_subsetsum.model.run import Run, TimeIsUp
-from gpu_subsetsum.planning import entrants, race
+from gpu_subsetsum.model.context import Interrupted, SolveContext
+from gpu_subsetsum.planning import portfolio, subsolvers
 from gpu_subsetsum.questions import count_range, wishes
 from tests.reference import item_lists, selections, stocks, targets_for
 
@@ -23,7 +23,7 @@ def way(request, monkeypatch):
         monkeypatch.setattr(count_range, "_SINGLE_SIZES", 1)
         monkeypatch.setattr(wishes, "_SINGLE_STEPS", 0)
     if request.param == "race":
-        monkeypatch.setattr(entrants, "exact_methods", lambda *_: [])
+        monkeypatch.setattr(subsolvers, "exact_methods", lambda *_: [])
 
 
 def drawn_wishes(data, scale):
@@ -154,12 +154,12 @@ def test_a_limit_leaves_a_true_bound_on_the_count(monkeypatch):
     for checks in (0, 1, 3, 10, 20, 40, 80, 10**9):
         left = iter(range(checks))
 
-        def check(run, left=left):
+        def check(context, left=left):
             if next(left, None) is None:
-                run.deadline = 0
-                raise TimeIsUp
+                context.deadline = 0
+                raise Interrupted
 
-        monkeypatch.setattr(Run, "check", check)
+        monkeypatch.setattr(SolveContext, "check", check)
         found = subset_sum(items, target, prefer="fewest", max_items=20)
         assert found.count_bound <= fewest and found.total <= target == found.bound
         statuses.add(found.status)
@@ -167,7 +167,7 @@ def test_a_limit_leaves_a_true_bound_on_the_count(monkeypatch):
 
 
 def test_what_is_out_of_reach_names_a_way_out(monkeypatch):
-    monkeypatch.setattr(race, "PATIENCE_SECONDS", 0.05)
+    monkeypatch.setattr(portfolio, "PATIENCE_WORK", 0.05)
     monkeypatch.setattr(count_range, "_TRIES", ())
     rng = random.Random(0)
     items = [rng.getrandbits(200) for _ in range(200)]

@@ -15,7 +15,7 @@ from gpu_subsetsum.backends.lists.jobs import (
     Runs,
     Slice,
 )
-from gpu_subsetsum.model.run import Run
+from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.numbers.integers import Indices
 
 Task = TypeVar("Task")
@@ -37,8 +37,8 @@ class ArrayLists:
     xp: Any = np
     threaded_entries: float = 1 << 15  # Fewer are done before another thread has woken.
 
-    def __init__(self, run: Run) -> None:
-        self.run = run
+    def __init__(self, context: SolveContext) -> None:
+        self.context = context
 
     def put(self, array: np.ndarray) -> Array:
         return array
@@ -47,10 +47,10 @@ class ArrayLists:
         return np.asarray(array)
 
     def each(
-        self, work: Callable[[Task], Outcome], tasks: Sequence[Task], entries: int, room: int
+        self, operation: Callable[[Task], Outcome], tasks: Sequence[Task], entries: int, room: int
     ) -> list[Outcome]:
         """Do tasks of so many `entries` in all, each of which takes `room` bytes for a while."""
-        return self.run.in_parallel(work, tasks, room, entries >= self.threaded_entries)
+        return self.context.in_parallel(operation, tasks, room, entries >= self.threaded_entries)
 
     def placed(self, ends: Ends) -> Array:
         return np.asarray(ends)
@@ -230,7 +230,7 @@ class ArrayLists:
         """For each two lists, the first `most` differences whose keys are within `reach`."""
         xp, span, joined = self.xp, reach << POSITION_BITS, []
         for at in range(0, len(level), 2):
-            self.run.check()
+            self.context.check()
             lefts, rights = keys[at], keys[at + 1]
             starts = xp.searchsorted(rights, (lefts & ~_POSITIONS) - span)
             stops = xp.searchsorted(rights, (lefts | _POSITIONS) + span, side="right")

@@ -25,7 +25,7 @@ _LEAST_RUN = 16  # Sums of one outer entry in a window, to repay the jump to the
 
 class CompiledLists(ArrayLists):
     def sweep_pass(self, job: Pass) -> tuple[Ends, Ends] | None:
-        return merge_on_threads(job, self.run)
+        return merge_on_threads(job, self.context)
 
     def near_sums(self, meeting: Meeting, part: Slice, gap: int, spare: int) -> tuple[Array, Array]:
         low, high, (lefts, wanted) = part.low, part.high, (meeting.lefts, meeting.wanted)
@@ -53,7 +53,7 @@ class CompiledLists(ArrayLists):
         self, level: Sequence[Array], keys: Sequence[Array], reach: int, most: int
     ) -> list[Differences]:
         joins, entries = len(level) // 2, sum(map(len, keys))
-        pieces = -(-self.run.threads // joins) if entries >= self.threaded_entries else 1
+        pieces = -(-self.context.threads // joins) if entries >= self.threaded_entries else 1
 
         def join(task: tuple[int, int]) -> Differences:
             at, piece = 2 * task[0], task[1]

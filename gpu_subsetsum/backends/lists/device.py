@@ -7,12 +7,12 @@ import cupy
 import numpy as np
 
 from gpu_subsetsum.backends.lists.arrays import ArrayLists
-from gpu_subsetsum.backends.lists.held import HeldEnds
+from gpu_subsetsum.backends.lists.held import ResidentArray
 from gpu_subsetsum.backends.lists.jobs import Array, Ends, Pass
 from gpu_subsetsum.numbers.integers import Indices, Integers
 
 
-class DeviceEnds(HeldEnds):
+class DeviceEnds(ResidentArray):
     """A question that finds the device full is answered from a copy on the host."""
 
     dtype = np.dtype(np.int64)

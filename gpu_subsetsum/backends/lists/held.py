@@ -10,7 +10,7 @@ from gpu_subsetsum.numbers.integers import Indices, Integers
 LIMB_BITS = 62
 
 
-class HeldEnds:
+class ResidentArray:
     """A slice stays in place. Every other answer comes to the host."""
 
     dtype: np.dtype[Any]
@@ -41,7 +41,7 @@ class HeldEnds:
         return found if np.ndim(points) else found[0]
 
 
-class WideEnds(HeldEnds):
+class WideEnds(ResidentArray):
     """Numbers past one word, each a row of limbs with the leading one first."""
 
     dtype = np.dtype(object)

@@ -7,7 +7,7 @@ import numpy as np
 
 from gpu_subsetsum.backends.lists.held import LIMB_BITS, WideEnds, in_limbs
 from gpu_subsetsum.backends.lists.jobs import Ends, Pass
-from gpu_subsetsum.model.run import Run
+from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.numbers.integers import Indices
 from subsetsum_kernels.cpu import intervals
 
@@ -15,7 +15,7 @@ LEAST_PIECE = 1 << 17  # Less is merged before another thread has woken.
 _MOST_PIECE = 1 << 22  # More could not be stopped in time.
 
 
-def merge_on_threads(job: Pass, run: Run) -> tuple[Ends, Ends] | None:
+def merge_on_threads(job: Pass, context: SolveContext) -> tuple[Ends, Ends] | None:
     wide = job.lows.dtype == object
     shift: Any = (job.least, job.most, job.spacing)
     if wide:
@@ -36,12 +36,12 @@ def merge_on_threads(job: Pass, run: Run) -> tuple[Ends, Ends] | None:
             at, at + merge(lows, highs, plain, moved, shift, new_lows[at:], new_highs[at:])
         )
 
-    count = max(1, min(run.threads, size // LEAST_PIECE), size // _MOST_PIECE)
+    count = max(1, min(context.threads, size // LEAST_PIECE), size // _MOST_PIECE)
     if count == 1:
         first, pieces = merge_piece(((0, 0), (len(lows), job.shifted))), list[range]()
     else:
         cuts = itertools.pairwise(_cuts(as_ends(lows), job, count))
-        first, *pieces = run.in_parallel(merge_piece, list(cuts))
+        first, *pieces = context.in_parallel(merge_piece, list(cuts))
     end, low_ends, high_ends = first.stop, as_ends(new_lows), as_ends(new_highs)
     for piece in pieces:
         # The last interval so far may reach over the first few of the next piece.

@@ -7,20 +7,20 @@ from functools import cache
 
 from gpu_subsetsum.backends import choice
 from gpu_subsetsum.backends.lists.arrays import ArrayLists, Outcome
-from gpu_subsetsum.model.run import Run
+from gpu_subsetsum.model.context import SolveContext
 
 # Loading Numba takes about as long as NumPy needs for work of this many compiled seconds. So a
 # process that stays below never loads it, and one that goes above loses at most that time again.
-SECONDS_BEFORE_COMPILING = 0.05
-LEAST_DEVICE_SECONDS = 0.001  # Less work would not repay a few dozen launches.
-_seconds_in_numpy = 0.0
+WORK_BEFORE_COMPILING = 0.05
+LEAST_DEVICE_WORK = 0.001  # Less work would not repay a few dozen launches.
+_work_in_numpy = 0.0
 
 
 def on_lists(
-    work: Callable[[ArrayLists], Outcome],
-    seconds: float,
+    operation: Callable[[ArrayLists], Outcome],
+    work: float,
     ahead: float,
-    run: Run,
+    context: SolveContext,
     in_words: bool = True,
 ) -> Outcome:
     """Do work of so many CPU seconds, with `ahead` more of its kind in sight.
@@ -28,42 +28,42 @@ def on_lists(
     Only numbers that are each `in_words` of 64 bits go to a device. If that runs out of memory,
     the work is repeated on the CPU, and the run stays there.
     """
-    run.list_seconds += seconds
-    if in_words and uses_device(seconds, ahead, run):
+    context.device.cpu_work += work
+    if in_words and uses_device(work, ahead, context):
         try:
-            outcome = work(lists_named("cuda", run))
+            outcome = operation(lists_named("cuda", context))
         except MemoryError as error:
             message = f"the GPU ran out of memory ({error}); going on with the CPU"
             warnings.warn(message, RuntimeWarning, stacklevel=2)
-            run.backend, run.device_is_full = "cpu", True
+            context.device.backend, context.device.is_full = "cpu", True
         else:
-            run.backend, run.device_calls = "cuda", run.device_calls + 1
+            context.device.backend, context.device.calls = "cuda", context.device.calls + 1
             return outcome
-    return work(_on_host(seconds, ahead, run))
+    return operation(_on_host(work, ahead, context))
 
 
-def uses_device(seconds: float, ahead: float, run: Run) -> bool:
-    if seconds < LEAST_DEVICE_SECONDS or run.device_is_full:
+def uses_device(work: float, ahead: float, context: SolveContext) -> bool:
+    if work < LEAST_DEVICE_WORK or context.device.is_full:
         return False
-    return run.options.backend == "cuda" or choice.should_move_to_cuda(
-        run.list_seconds + ahead, run
+    return context.options.backend == "cuda" or choice.should_move_to_cuda(
+        context.device.cpu_work + ahead, context
     )
 
 
-def _on_host(seconds: float, ahead: float, run: Run) -> ArrayLists:
-    global _seconds_in_numpy
+def _on_host(work: float, ahead: float, context: SolveContext) -> ArrayLists:
+    global _work_in_numpy
     if "numba" not in sys.modules:
-        _seconds_in_numpy += seconds
+        _work_in_numpy += work
         if (
-            _seconds_in_numpy + min(ahead, run.allowance, 3 * _seconds_in_numpy)
-            < SECONDS_BEFORE_COMPILING
+            _work_in_numpy + min(ahead, context.work_left, 3 * _work_in_numpy)
+            < WORK_BEFORE_COMPILING
         ):
-            return ArrayLists(run)
-    return lists_named("cpu", run)
+            return ArrayLists(context)
+    return lists_named("cpu", context)
 
 
-def lists_named(backend: str, run: Run) -> ArrayLists:
-    return _lists_class(backend)(run)
+def lists_named(backend: str, context: SolveContext) -> ArrayLists:
+    return _lists_class(backend)(context)
 
 
 @cache

@@ -6,26 +6,26 @@ about half the target, and joined with themselves.
 
 import numpy as np
 
+from gpu_subsetsum.methods.dp.closure import Closure
+from gpu_subsetsum.methods.dp.intervals import Intervals
 from gpu_subsetsum.methods.shared import costs
-from gpu_subsetsum.methods.shared.closure import Closure
-from gpu_subsetsum.methods.shared.intervals import Intervals
+from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.model.instance import Incumbent, Sense
-from gpu_subsetsum.model.run import Run
 from gpu_subsetsum.model.steps import Step, Steps
 from gpu_subsetsum.numbers.integers import Indices
 
-_MODEST_SECONDS = 0.001  # A bound is only half an answer, so it leads no short race.
+_MODEST_WORK = 0.001  # A bound is only half an answer, so it leads no short race.
 
 
-def relaxation(incumbent: Incumbent, run: Run) -> Steps:
+def relaxation(incumbent: Incumbent, context: SolveContext) -> Steps:
     values, slack = incumbent.instance.values, incumbent.slack
     yield Step(len(values) * costs.ITEM_SORT / 4 * costs.width_factor(values))
     half = min(incumbent.cap, (incumbent.cap + int(values.max())) // 2)
-    closure, chains, spent = Closure(values, slack, half + slack + 1, run), 0, 0.0
+    closure, chains, spent = Closure(values, slack, half + slack + 1, context), 0, 0.0
     while len(closure.waiting):
         for step in closure.offer_next():
-            spent += step.seconds
-            yield step if spent > _MODEST_SECONDS else Step(step.seconds)
+            spent += step.work
+            yield step if spent > _MODEST_WORK else Step(step.work)
         if (chains := chains + 1).bit_count() == 1 or chains % 16 == 0:
             best = _best_pair(closure.sums, half, incumbent)[0]
             if incumbent.sense * (incumbent.bound - best) <= slack // 2:

@@ -24,6 +24,6 @@ def width_factor(values: Integers) -> int:
     return WIDE_FACTOR if values.dtype == object else 1
 
 
-def tree_planning_seconds(values: Integers, slack: int, cap: int) -> float:
+def tree_planning_work(values: Integers, slack: int, cap: int) -> float:
     """To load the kernels, sort the items, look for a dense group and choose a shape."""
     return 0.05 + 3 * len(values) * ITEM_SORT + min(1.0, as_float(cap // (slack + 1)) * 2e-8)

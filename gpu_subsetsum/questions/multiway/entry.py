@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Unpack
 import numpy as np
 
 from gpu_subsetsum.errors import ContractError, ItemError, LimitError
+from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.model.instance import Answer, Sense, total_of
 from gpu_subsetsum.model.options import (
     DEFAULT_EPS,
@@ -15,7 +16,6 @@ from gpu_subsetsum.model.options import (
     require_flag,
     require_parts,
 )
-from gpu_subsetsum.model.run import Run
 from gpu_subsetsum.numbers.amounts import read_amounts, read_counts
 from gpu_subsetsum.numbers.integers import (
     Indices,
@@ -27,7 +27,7 @@ from gpu_subsetsum.numbers.integers import (
 )
 from gpu_subsetsum.questions.best_total import Controls, Items, start_run
 from gpu_subsetsum.questions.multiway.schedule import TURNS, divide
-from gpu_subsetsum.questions.stock import Aim, Stock, the_rest
+from gpu_subsetsum.questions.stock import Aim, Multiset, the_rest
 from gpu_subsetsum.questions.wishes import Selections
 from gpu_subsetsum.solution import MultiwayPartition, number_text
 
@@ -68,8 +68,8 @@ def solve_multiway(
 ) -> MultiwayPartition:
     require_parts(parts)
     require_flag(equal_sizes, "equal_sizes")
-    run, amounts, parts = start_run(options), read_amounts(items), int(parts)
-    stock = Stock(amounts.values, None if counts is None else read_counts(counts, len(amounts)))
+    context, amounts, parts = start_run(options), read_amounts(items), int(parts)
+    stock = Multiset(amounts.values, None if counts is None else read_counts(counts, len(amounts)))
     if parts > 2 and stock.least < 0:
         position = int(((stock.values < 0) & (stock.available > 0)).argmax())
         shown = number_text(amounts.number(int(stock.values[position])))
@@ -79,14 +79,14 @@ def solve_multiway(
     if parts == 1:
         dealt = Dealt([the_rest(stock, np.empty(0, np.int64), None)], stock.total, "reduction")
     elif parts == 2:
-        dealt = _in_two(stock, equal_sizes, run)
+        dealt = _in_two(stock, equal_sizes, context)
     elif stock.counts is None:
-        division = divide(stock.values, parts, equal_sizes, options.exact_eps, run)
+        division = divide(stock.values, parts, equal_sizes, options.exact_eps, context)
         # A group is mostly in order already, which the stable sort makes use of.
         groups: list[Part] = [(np.sort(own, kind="stable"), None) for own in division.groups]
         dealt = Dealt(groups, division.bound, division.method)
     else:
-        dealt = _with_counts(stock, parts, equal_sizes, run)
+        dealt = _with_counts(stock, parts, equal_sizes, context)
     totals = _checked_totals(stock, dealt, parts, equal_sizes)
     order = sorted(range(parts), key=lambda part: -totals[part])
     gap, ordered = totals[order[0]] - dealt.bound, [dealt.parts[part] for part in order]
@@ -103,23 +103,23 @@ def solve_multiway(
         gap=amounts.number(gap),
         status="limit" if not is_close else "within_eps" if gap else "optimal",
         method=dealt.method,
-        backend=run.backend,
-        stats=run.finish(),
+        backend=context.device.backend,
+        stats=context.finish(),
     )
 
 
-def _in_two(stock: Stock, equal_sizes: bool, run: Run) -> Dealt:
+def _in_two(stock: Multiset, equal_sizes: bool, context: SolveContext) -> Dealt:
     """A short try comes first, so that there is an answer if the long one is refused."""
     half, size = stock.total // 2, exact_sum(stock.available)
     fewest, most = (size // 2, size - size // 2) if equal_sizes else (0, None)
-    selections = Selections.of(stock, half, fewest, most, run)
-    slack = math.floor(run.options.exact_eps * max(0, stock.total - half))
-    patience = 2 * sum(TURNS) if run.options.time_limit is None else math.inf
+    selections = Selections.of(stock, half, fewest, most, context)
+    slack = math.floor(context.options.exact_eps * max(0, stock.total - half))
+    patience = 2 * sum(TURNS) if context.options.time_limit is None else math.inf
     best: Answer | None = None
     bound = half
-    for seconds in (TURNS[0] / 4, patience, 0.0):
-        if best is None or (seconds and bound - best.total > slack):
-            with run.within(seconds):
+    for work in (TURNS[0] / 4, patience, 0.0):
+        if best is None or (work and bound - best.total > slack):
+            with context.within(work):
                 found = selections.best(Aim(bound, Sense.AT_MOST, slack))
                 assert found is not None  # One side of any split is the lighter.
                 best = found if best is None or found.total > best.total else best
@@ -129,20 +129,20 @@ def _in_two(stock: Stock, equal_sizes: bool, run: Run) -> Dealt:
     return Dealt(sides, stock.total - bound, best.method)
 
 
-def _with_counts(stock: Stock, parts: int, equal_sizes: bool, run: Run) -> Dealt:
+def _with_counts(stock: Multiset, parts: int, equal_sizes: bool, context: SolveContext) -> Dealt:
     """Copies become single items. If they are very many, each part first gets a share of each."""
     counts, present = stock.available, np.flatnonzero(stock.available)
     loose_rounds = max(2, _LOOSE_COPIES // (parts * max(1, len(present))))
     shares = np.maximum(counts // parts - loose_rounds, 0)
     loose = (counts - shares * parts).astype(np.int64)
-    if not run.fits(size := int(loose.sum()) * _COPY_BYTES):
-        raise LimitError(run.shortage("dealing out the copies", size))
+    if not context.fits(size := int(loose.sum()) * _COPY_BYTES):
+        raise LimitError(context.shortage("dealing out the copies", size))
     sources = np.repeat(np.arange(len(counts)), loose)
     shared, values = exact_dot(stock.values, shares), stock.values[sources]
     # The tolerance is a fraction of a whole part, its share included.
     mean = max(1, -(-exact_sum(values) // parts))
     scale = Fraction(mean + shared, max(mean, int(values.max(initial=0)))) if shared else 1
-    division = divide(values, parts, equal_sizes, run.options.exact_eps * scale, run)
+    division = divide(values, parts, equal_sizes, context.options.exact_eps * scale, context)
     bound = division.bound
     if shares.any():  # Another way to deal the shares might do better, so only the mean holds.
         unit = common_divisor(stock.values[present]) or 1
@@ -156,7 +156,7 @@ def _with_counts(stock: Stock, parts: int, equal_sizes: bool, run: Run) -> Dealt
     return Dealt(dealt, bound, division.method)
 
 
-def _checked_totals(stock: Stock, dealt: Dealt, parts: int, equal_sizes: bool) -> list[int]:
+def _checked_totals(stock: Multiset, dealt: Dealt, parts: int, equal_sizes: bool) -> list[int]:
     """Recompute the totals, and hold the division against the contract."""
     if stock.counts is None:
         used = np.zeros(len(stock.values), bool)

@@ -2,32 +2,32 @@
 
 import numpy as np
 
-from gpu_subsetsum.methods.exact import halves
-from gpu_subsetsum.methods.parts.division import Division
+from gpu_subsetsum.methods.meet_in_middle import horowitz_sahni
+from gpu_subsetsum.methods.packing.division import Division
 from gpu_subsetsum.methods.shared import costs
+from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.model.instance import Instance, Sense
-from gpu_subsetsum.model.run import Run
 from gpu_subsetsum.numbers.integers import Indices, complement
 from gpu_subsetsum.questions.exact_count import Ranked, exactly
-from gpu_subsetsum.questions.stock import Aim, Stock, one_side
+from gpu_subsetsum.questions.stock import Aim, Multiset, one_side
 
 _SAMPLE = 384
 _PARTNERS = 32
-_SOLVE_SECONDS = 0.0005  # The fixed cost of a two-way solve.
+_SOLVE_WORK = 0.0005  # The fixed cost of a two-way solve.
 
 
-def rebalance(division: Division, effort: float, run: Run) -> None:
+def rebalance(division: Division, effort: float, context: SolveContext) -> None:
     """Until it is settled, or no pair gains from a two-way solve of `effort` counted seconds."""
     turn = 0
     while not division.settled:
         turn += 1
-        run.spend(3 * costs.ARRAY_CALL + len(division.groups) * 2e-9)
+        context.spend(3 * costs.ARRAY_CALL + len(division.groups) * 2e-9)
         heavy, light = int(division.totals.argmax()), int(division.totals.argmin())
         if not _swap(division, heavy, light, turn):
-            run.spend(len(division.groups) * costs.ITEM_SORT)
+            context.spend(len(division.groups) * costs.ITEM_SORT)
             lightest = np.argsort(division.totals, kind="stable")[:_PARTNERS].tolist()
             partners = (own for own in lightest if division.totals[own] < division.largest)
-            if not any(_deal_anew(division, [heavy, own], effort, run) for own in partners):
+            if not any(_deal_anew(division, [heavy, own], effort, context) for own in partners):
                 return
 
 
@@ -64,19 +64,19 @@ def _swap(division: Division, heavy: int, light: int, turn: int) -> bool:
     return True
 
 
-def _deal_anew(division: Division, pair: list[int], effort: float, run: Run) -> bool:
+def _deal_anew(division: Division, pair: list[int], effort: float, context: SolveContext) -> bool:
     """A pair that is too heavy for both parts first tries to finish one, and pass the rest on."""
     both, enough = sum(division.totals[pair].tolist()), division.enough
     items = np.concatenate([division.groups[part] for part in pair])
     aims = [Aim(both // 2, Sense.AT_MOST, max(division.slack // 4, enough - (both + 1) // 2))]
-    if both > 2 * enough and len(items) > halves.DIRECT_ITEMS:
+    if both > 2 * enough and len(items) > horowitz_sahni.DIRECT_ITEMS:
         aims.insert(0, Aim(enough, Sense.AT_MOST, division.slack // 4))
     sizes = (
         sorted({len(division.groups[part]) for part in pair}) if division.equal_sizes else [None]
     )
     for aim in aims:
         for size in sizes:
-            side = _best_side(division, items, aim, size, effort, run)
+            side = _best_side(division, items, aim, size, effort, context)
             if side is not None:
                 groups = [items[side], items[complement(side, len(items))]]
                 if division.offer(pair, groups, "rebalancing"):
@@ -85,17 +85,22 @@ def _deal_anew(division: Division, pair: list[int], effort: float, run: Run) -> 
 
 
 def _best_side(
-    division: Division, items: Indices, aim: Aim, size: int | None, effort: float, run: Run
+    division: Division,
+    items: Indices,
+    aim: Aim,
+    size: int | None,
+    effort: float,
+    context: SolveContext,
 ) -> Indices | None:
     values = division.values[items]
-    if size is None and len(items) <= halves.DIRECT_ITEMS:
-        run.spend(halves.halves_seconds(len(items)) * costs.width_factor(values))
-        return halves.closest_subset(Instance(values, aim.target), run)
-    run.spend(_SOLVE_SECONDS + len(items) * costs.ITEM_SORT * costs.width_factor(values))
-    with run.within(effort):
+    if size is None and len(items) <= horowitz_sahni.DIRECT_ITEMS:
+        context.spend(horowitz_sahni.meet_in_middle_work(len(items)) * costs.width_factor(values))
+        return horowitz_sahni.closest_subset(Instance(values, aim.target), context)
+    context.spend(_SOLVE_WORK + len(items) * costs.ITEM_SORT * costs.width_factor(values))
+    with context.within(effort):
         if size is None:
-            return one_side(Stock(values), aim, run).indices
-        ranked = Ranked.of(Stock(values), len(items))
+            return one_side(Multiset(values), aim, context).indices
+        ranked = Ranked.of(Multiset(values), len(items))
         if ranked.least(size) <= aim.target:
-            return exactly(ranked, size, aim, run).indices
+            return exactly(ranked, size, aim, context).indices
     return None

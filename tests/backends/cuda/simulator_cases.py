@@ -5,7 +5,7 @@ import pytest
 from numba import config
 
 from gpu_subsetsum.backends import cuda, selfcheck
-from gpu_subsetsum.model.run import Run
+from gpu_subsetsum.model.context import SolveContext
 
 
 @pytest.mark.parametrize("size", [64, 130, 700])
@@ -14,5 +14,5 @@ def test_kernels(monkeypatch, operation, size):
     assert config.ENABLE_CUDASIM
     monkeypatch.setattr(cuda, "BLOCK_THREADS", 3)
     monkeypatch.setattr(cuda, "MAX_BLOCKS", 2)
-    bench = selfcheck.Bench(cuda.CudaBackend(Run()), size, np.random.default_rng(size))
+    bench = selfcheck.Bench(cuda.CudaBackend(SolveContext()), size, np.random.default_rng(size))
     assert selfcheck.OPERATIONS[operation](bench)

@@ -13,9 +13,9 @@ from gpu_subsetsum.batch import pools
 from gpu_subsetsum.batch.generators import generate
 from gpu_subsetsum.batch.pools import worker_environment
 from gpu_subsetsum.cli import main
-from gpu_subsetsum.methods.smooth.evaluation import Plan, Rows
-from gpu_subsetsum.methods.smooth.nodes import Extend, Merge, Regrid, Zero
-from gpu_subsetsum.model.run import Run
+from gpu_subsetsum.methods.wu_chen.evaluation import Plan, Rows
+from gpu_subsetsum.methods.wu_chen.nodes import Extend, Merge, Regrid, Zero
+from gpu_subsetsum.model.context import SolveContext
 from tests.backends.cuda import stand_in
 from tests.backends.cuda.stand_in import Device
 
@@ -38,7 +38,7 @@ def level_of(pairs):
 
 
 def merged_rows(root, backend):
-    computed = Rows(Plan(root), backend, backend.run)
+    computed = Rows(Plan(root), backend, backend.context)
     return lambda: [rows.members(merge.read(computed)).tolist() for merge in root.children]
 
 
@@ -46,19 +46,19 @@ def test_calls_for_a_level_do_not_grow_with_its_nodes():
     calls = []
     for pairs in (2, 64):
         Device.calls.clear()
-        merged_rows(level_of(pairs), cuda.CudaBackend(Run()))
+        merged_rows(level_of(pairs), cuda.CudaBackend(SolveContext()))
         calls.append(dict(Device.calls))
     assert calls[0] == calls[1] and calls[0]["fft"] == 3
 
 
 def test_a_full_device_means_smaller_chunks(monkeypatch):
-    expected = merged_rows(level_of(32), CpuBackend(Run()))()
+    expected = merged_rows(level_of(32), CpuBackend(SolveContext()))()
     monkeypatch.setattr(Device, "capacity", Device.used + 400_000)
     monkeypatch.setattr(Device, "reported_free", 1 << 30)
-    backend = cuda.CudaBackend(Run())
+    backend = cuda.CudaBackend(SolveContext())
     assert merged_rows(level_of(32), backend)() == expected
     assert Device.calls["free pool"] > 0 and Device.calls["fft"] > 6
-    assert backend.run.backend == "cuda"
+    assert backend.context.device.backend == "cuda"
 
 
 @pytest.mark.parametrize("room", [0, 3000, 30_000, 300_000])
@@ -76,13 +76,13 @@ def test_a_faulty_transform_is_caught(monkeypatch):
 
     monkeypatch.setattr(cuda.cupyx.scipy.fft, "irfft", noisy)
     with pytest.raises(ContractError, match="whole numbers"):
-        merged_rows(level_of(1), cuda.CudaBackend(Run()))
+        merged_rows(level_of(1), cuda.CudaBackend(SolveContext()))
 
 
 def test_auto_takes_the_gpu_for_large_jobs_only(monkeypatch):
     assert partition(ITEMS, eps=1e-4, method="smooth").backend == "cpu"
     assert not Device.calls
-    monkeypatch.setattr(choice, "CUDA_WORTHWHILE_SECONDS", 0)
+    monkeypatch.setattr(choice, "CUDA_WORTHWHILE_WORK", 0)
     assert partition(ITEMS, eps=1e-4, method="smooth").backend == "cuda"
     assert partition(ITEMS, eps=1e-4, method="smooth", backend="cpu").backend == "cpu"
 
@@ -119,15 +119,15 @@ def test_gpus_limit_the_workers_only_if_every_instance_needs_one(monkeypatch):
 
 
 def test_an_internal_error_of_cufft_counts_as_a_full_device(monkeypatch):
-    expected = merged_rows(level_of(32), CpuBackend(Run()))()
+    expected = merged_rows(level_of(32), CpuBackend(SolveContext()))()
     monkeypatch.setattr(Device, "largest_transform", 10_000)
-    assert merged_rows(level_of(32), cuda.CudaBackend(Run()))() == expected
+    assert merged_rows(level_of(32), cuda.CudaBackend(SolveContext()))() == expected
     monkeypatch.setattr(Device, "largest_transform", 0)
     with pytest.warns(RuntimeWarning, match="going on with the CPU"):
-        assert merged_rows(level_of(32), cuda.CudaBackend(Run()))() == expected
+        assert merged_rows(level_of(32), cuda.CudaBackend(SolveContext()))() == expected
     monkeypatch.setattr(Device, "transform_error", "CUFFT_INVALID_PLAN")
     with pytest.raises(stand_in.CuFFTError):
-        merged_rows(level_of(1), cuda.CudaBackend(Run()))
+        merged_rows(level_of(1), cuda.CudaBackend(SolveContext()))
 
 
 def test_the_callers_stream_is_set_aside_and_given_back():
@@ -137,13 +137,13 @@ def test_the_callers_stream_is_set_aside_and_given_back():
 
 
 def test_short_rows_take_many_items_in_a_launch_and_plans_pay_for_launches():
-    backend = cuda.CudaBackend(Run())
+    backend = cuda.CudaBackend(SolveContext())
     arena, items = backend.allocate(200), np.arange(1, 71)
     backend.store(arena, 0, np.ones(1, np.uint64))
     backend.add_items(arena, [ItemsJob(Row(0, 1), items, Row(1, 2486))])
     assert Device.calls["launch"] == 10
     assert rows.members(backend.fetch(arena, 1, 40)).tolist() == list(range(2486))
-    assert Extend(Zero(1), items, items, 10**6).seconds(prices.CUDA) > 10 * prices.CUDA.launch
+    assert Extend(Zero(1), items, items, 10**6).work(prices.CUDA) > 10 * prices.CUDA.launch
 
 
 def test_an_old_card_is_told_to_use_cuda_12(monkeypatch):
@@ -166,19 +166,19 @@ def solved(name, **options):
 
 @pytest.mark.parametrize("name", HARD)
 def test_hard_inputs_run_on_the_device(monkeypatch, name):
-    monkeypatch.setattr(placement, "LEAST_DEVICE_SECONDS", 1e-4)
+    monkeypatch.setattr(placement, "LEAST_DEVICE_WORK", 1e-4)
     on_host, calls = solved(name), dict(Device.calls)
     on_device = solved(name, backend="cuda")
     assert (on_host.backend, calls, on_device.backend) == ("cpu", {}, "cuda")
     assert (on_device.total, on_device.method) == (on_host.total, name)
-    monkeypatch.setattr(choice, "CUDA_WORTHWHILE_SECONDS", 0)
+    monkeypatch.setattr(choice, "CUDA_WORTHWHILE_WORK", 0)
     assert (solved(name).backend, solved(name, backend="cpu").backend) == ("cuda", "cpu")
 
 
 @pytest.mark.parametrize("room", [0, 300_000])
 @pytest.mark.parametrize("name", HARD)
 def test_lists_that_outgrow_the_device_move_to_the_cpu(monkeypatch, name, room):
-    monkeypatch.setattr(placement, "LEAST_DEVICE_SECONDS", 0)
+    monkeypatch.setattr(placement, "LEAST_DEVICE_WORK", 0)
     monkeypatch.setattr(Device, "capacity", Device.used + room)
     with pytest.warns(RuntimeWarning, match="going on with the CPU"):
         moved = solved(name, backend="cuda")

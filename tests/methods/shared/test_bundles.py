@@ -6,9 +6,9 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
+from gpu_subsetsum.methods.shared.binary_splitting import split_counts
 from gpu_subsetsum.methods.shared.bundles import pair_equal
-from gpu_subsetsum.methods.shared.lots import split_counts
-from tests.methods.smooth.approximation import PERCENT
+from tests.methods.wu_chen.approximation import PERCENT
 from tests.reference import all_sums, array, item_lists
 
 

@@ -1,0 +1,1 @@
+"""Answers, lists of sums and plots as files."""

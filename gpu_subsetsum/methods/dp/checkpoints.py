@@ -1,0 +1,73 @@
+"""The interval sweep's state, with checkpoints from which a subset can be recovered."""
+
+import numpy as np
+
+from gpu_subsetsum.methods.dp.intervals import Intervals
+from gpu_subsetsum.model.context import SolveContext
+from gpu_subsetsum.numbers.integers import Indices
+
+STORE_BYTES = 64 << 20
+_OVERHEAD_BYTES = 400  # The Python objects of one checkpoint.
+
+
+class CheckpointedSweep:
+    """Every `stride`-th list is kept. When they outgrow the store, the stride doubles."""
+
+    def __init__(self, slack: int, cap: int, context: SolveContext, share: float = 1.0) -> None:
+        self.sums = Intervals.of_zero(slack, cap)
+        self.context = context
+        limited = context.options.memory_limit is not None
+        self._store = share * (
+            min(STORE_BYTES, context.memory_limit // 8) if limited else STORE_BYTES
+        )
+        self._labels: list[int] = []
+        self._items: list[int] = []
+        self._checkpoints: list[Intervals] = []
+        self._stored = 0
+        self._stride = 1
+
+    def add(self, label: int, item: int, floor: int, cap: int, ahead: float = 0) -> None:
+        """Offer an item to the sums from `floor` to `cap`. One that adds nothing is forgotten."""
+        before = self.sums.between(floor, cap)
+        self.sums = before.plus(item, item, cap, self.context, ahead)
+        if self.sums is before:
+            return
+        if len(self._items) % self._stride == 0:
+            self._checkpoints.append(before.compacted())
+            self._stored += _size(before)
+        self._labels.append(label)
+        self._items.append(item)
+        while self._stored > self._store and len(self._checkpoints) > 2:
+            self._checkpoints, self._stride = self._checkpoints[::2], 2 * self._stride
+            self._stored = sum(map(_size, self._checkpoints))
+
+    def recover(self, end: int) -> Indices:
+        """The labels of a subset whose sum lies in the window at `end`, which the sums meet."""
+        taken: list[int] = []
+        for number in reversed(range(len(self._checkpoints))):
+            first = number * self._stride
+            stop = min(first + self._stride, len(self._items))
+            end = self._unwind(self._checkpoints[number], first, stop, end, taken)
+        return np.array(taken, np.int64)
+
+    def _unwind(self, sums: Intervals, first: int, stop: int, end: int, taken: list[int]) -> int:
+        """Take items from `first` to `stop` until the window meets `sums`; return its new end."""
+        if sums.meets(end):
+            return end
+        if stop - first == 1:
+            taken.append(self._labels[first])
+            return end - self._items[first]
+        middle = (first + stop) // 2
+        floor = end - sums.slack - sum(self._items[first:stop])
+        halfway = sums
+        for item in self._items[first:middle]:
+            self.context.check()
+            halfway = halfway.between(floor, end).plus(item, item, end, self.context)
+            floor += item
+        end = self._unwind(halfway, middle, stop, end, taken)
+        del halfway
+        return self._unwind(sums, first, middle, end, taken)
+
+
+def _size(sums: Intervals) -> int:
+    return len(sums) * sums.bytes_each + _OVERHEAD_BYTES

@@ -1,0 +1,1 @@
+"""Lattice methods for inputs of low density."""
