@@ -204,7 +204,7 @@ def _large(scale: Scale, findings: Findings) -> None:
 def _all_sums(scale: Scale, findings: Findings) -> None:
     eps, rows = scale.pick(1e-4, 1e-6, 1e-7), []
     for n in (1000, 100_000):
-        listed = partial(subset_sums, np.random.default_rng(0).integers(1, 2**50, n), eps=eps)
+        listed: Any = partial(subset_sums, np.random.default_rng(0).integers(1, 2**50, n), eps=eps)
         most = max(len(listed(method=method).values) for method in METHODS)
         rows.append({"n": n, "seconds": steady_seconds(listed), "values times eps": most * eps})
     method = f"Items of 50 bits at eps {eps:g}: the default's time, and any method's most values."

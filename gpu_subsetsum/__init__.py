@@ -15,7 +15,9 @@ from gpu_subsetsum.errors import (
     SubsetSumError,
 )
 from gpu_subsetsum.model.options import Progress
-from gpu_subsetsum.questions.best_total import partition, subset_sum, unbounded_subset_sum
+from gpu_subsetsum.questions.partition import partition
+from gpu_subsetsum.questions.subset_sum import subset_sum
+from gpu_subsetsum.questions.unbounded import unbounded_subset_sum
 from gpu_subsetsum.solution import MultiwayPartition, Partition, Solution
 from gpu_subsetsum.version import __version__
 
@@ -23,7 +25,7 @@ if TYPE_CHECKING:
     from gpu_subsetsum.batch.run import solve_many
     from gpu_subsetsum.questions.all_matches import Match, Matches, matches
     from gpu_subsetsum.questions.all_sums import SubsetSums, subset_sums
-    from gpu_subsetsum.questions.multiway.entry import multiway_partition
+    from gpu_subsetsum.questions.multiway import multiway_partition
 
 __all__ = [
     "BackendError",
@@ -53,7 +55,7 @@ __all__ = [
 _LOADED_LATE = {
     "solve_many": "batch.run",
     **dict.fromkeys(["matches", "Match", "Matches"], "questions.all_matches"),
-    "multiway_partition": "questions.multiway.entry",
+    "multiway_partition": "questions.multiway",
     "subset_sums": "questions.all_sums",
     "SubsetSums": "questions.all_sums",
 }

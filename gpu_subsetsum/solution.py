@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from gpu_subsetsum.model.options import CONSTRAINTS, Tolerance
-from gpu_subsetsum.numbers.amounts import Number, distance
+from gpu_subsetsum.numbers.amounts import Amount, Number, distance
 from gpu_subsetsum.numbers.integers import Indices, Integers
 
 RESULT_FORMAT_VERSION = 1
@@ -38,14 +38,14 @@ class Solution:
 
     problem: str
     mode: str
-    target: Number
+    target: Amount
     eps: Tolerance
     overshoot: bool
     indices: Indices
     counts: Integers
-    total: Number
-    bound: Number
-    gap: Number
+    total: Amount
+    bound: Amount
+    gap: Amount
     status: str
     method: str
     backend: str
@@ -54,14 +54,15 @@ class Solution:
     _: KW_ONLY
     min_items: int | None = None
     max_items: int | None = None
-    tolerance: Number | None = None
+    tolerance: Amount | None = None
     prefer: str | None = None
     count_bound: int | None = None
 
     @property
     def hit(self) -> bool:
         """Whether the total is the target, or within the tolerance of it."""
-        return distance(self.total, self.target) <= (self.tolerance or 0)
+        tolerance: Number = self.tolerance or 0
+        return distance(self.total, self.target) <= tolerance
 
     def to_dict(self) -> dict[str, Any]:
         """The fields as plain data, in the result format."""
@@ -115,7 +116,7 @@ class Partition(Solution):
 
     rest: Indices
     rest_counts: Integers
-    difference: Number
+    difference: Amount
     equal_sizes: bool = False
 
     def to_dict(self) -> dict[str, Any]:
@@ -138,9 +139,9 @@ class MultiwayPartition:
     equal_sizes: bool
     groups: list[Indices]
     counts: list[Integers]
-    totals: list[Number]
-    bound: Number
-    gap: Number
+    totals: list[Amount]
+    bound: Amount
+    gap: Amount
     status: str
     method: str
     backend: str
@@ -152,7 +153,7 @@ class MultiwayPartition:
         return len(self.groups)
 
     @property
-    def total(self) -> Number:
+    def total(self) -> Amount:
         """The largest part's."""
         return self.totals[0]
 

@@ -103,5 +103,7 @@ class Dispatcher:
         fitting = int(CHUNK_SECONDS / 2 * len(results) / max(seconds, 1e-6))
         fitting = fitting if len(results) == len(chunk.tasks) else 1
         self._chunk_tasks = max(1, min(fitting, 4 * self._chunk_tasks, _MAX_CHUNK_TASKS))
-        self._for_gpu.extend(t for t, own in zip(chunk.tasks, results, strict=False) if not own)
+        self._for_gpu.extend(
+            t for t, result in zip(chunk.tasks, results, strict=False) if not result
+        )
         return [result for result in results if result]

@@ -15,7 +15,8 @@ from gpu_subsetsum.errors import SubsetSumError
 from gpu_subsetsum.files.fields import options_of, problem_of
 from gpu_subsetsum.files.reading.structured import INSTANCE_FORMAT_VERSION, require_known_version
 from gpu_subsetsum.model.options import Options
-from gpu_subsetsum.questions.short_path import aim_of_row, of_rows
+from gpu_subsetsum.planning.fast_path.integers import target_of_row
+from gpu_subsetsum.questions.results import solve_rows
 
 WithDefaults = Callable[[Mapping[str, Any]], dict[str, Any]]
 
@@ -51,7 +52,9 @@ def solve_plain(
             at: aim
             for at in positions
             if (fields := instances[at][1])
-            and (aim := aim_of_row(problem, fields["items"], fields.get("target", default_target)))
+            and (
+                aim := target_of_row(problem, fields["items"], fields.get("target", default_target))
+            )
         }
         if aims:
             solved = _solved([instances[at] for at in aims], list(aims.values()), settings)
@@ -77,17 +80,17 @@ def _solved(
     instances: list[tuple[Task, Any]], aims: list[int], settings: _Settings
 ) -> Iterator[Result]:
     rows = [fields["items"] for _, fields in instances]
-    first, totals, masks = of_rows(settings.problem, rows, aims, settings.options)
+    first, totals, masks = solve_rows(settings.problem, rows, aims, settings.options)
     is_split, everything = settings.problem == "partition", (1 << len(rows[0])) - 1
     template = line_template(first, _VARYING + _OTHER_SIDE * is_split)
     for (task, fields), aim, total, mask in zip(instances, aims, totals, masks, strict=True):
-        own: tuple[object, ...]
-        own = (task.fingerprint, spelt(task.id), aim, total, total, *_listed(mask))
+        varying: tuple[object, ...]
+        varying = (task.fingerprint, spelt(task.id), aim, total, total, *_listed(mask))
         if is_split:
-            own += (sum(fields["items"]) - 2 * total, *_listed(everything ^ mask))
+            varying += (sum(fields["items"]) - 2 * total, *_listed(everything ^ mask))
         optimum = fields.get("optimum")
         end = "" if optimum is None else f', "optimum": {spelt(optimum)}'
-        yield Result(task.id, first.status, template % (*own, end))
+        yield Result(task.id, first.status, template % (*varying, end))
 
 
 @lru_cache(1 << 14)

@@ -13,7 +13,7 @@ from gpu_subsetsum.cli.terminal import Exit, inert, say
 from gpu_subsetsum.errors import InputError
 from gpu_subsetsum.files.sheets import written
 from gpu_subsetsum.model.options import DEFAULT_EPS
-from gpu_subsetsum.questions.best_total import PROBLEMS
+from gpu_subsetsum.model.problem import PROBLEMS
 from gpu_subsetsum.solution import MULTIWAY
 
 _SHOWN_ERRORS = 10

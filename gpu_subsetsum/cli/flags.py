@@ -91,7 +91,7 @@ sizes_and_tolerance = together(
         "--tolerance", metavar="NUMBER", help="A total this close to the target is a hit."
     ),
 )
-wishes = together(
+constraints = together(
     sizes_and_tolerance,
     _choice("--prefer", PREFERENCES, "How many items, among hits or best totals."),
 )
@@ -107,7 +107,7 @@ resources = together(
 )
 question = together(
     target,
-    wishes,
+    constraints,
     click.option(
         "--mode", metavar=f"[{'|'.join(MODES)}]", callback=_mode, help="[default: at_most]"
     ),

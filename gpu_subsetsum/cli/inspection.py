@@ -19,7 +19,7 @@ _PACKAGES = ("numpy", "numba", "scipy", "cupy-cuda12x", "cupy-cuda13x", "numba-c
 @click.argument("instance")
 @click.argument("result")
 @click.option("--target", "-t", metavar="NUMBER", help="The target that it must answer.")
-@flags.together(flags.wishes, flags.split, flags.reading)
+@flags.together(flags.constraints, flags.split, flags.reading)
 def verify(instance: str, result: str, **given: Any) -> None:
     """Recheck the answer in RESULT against INSTANCE by plain arithmetic, its bound too if quick.
 

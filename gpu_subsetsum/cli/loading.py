@@ -29,20 +29,26 @@ def load(
         {name: value for name, value in flags.items() if name not in AMOUNT_FIELDS}
     )
     instance = read_instance(file, reading_of(flags), needs_target, SolveContext(options))
-    own = split_fields(instance.fields)
-    instance.notes += own.notes
-    if own.foreign:
-        instance.notes.append(f"the fields {', '.join(map(quoted, own.foreign))} are not used")
+    filed = split_fields(instance.fields)
+    instance.notes += filed.notes
+    if filed.foreign:
+        instance.notes.append(f"the fields {', '.join(map(quoted, filed.foreign))} are not used")
     if not quiet:
         say(instance.summary())
     fields = merged(
-        with_amounts(own.known, instance),
+        with_amounts(filed.known, instance),
         {"target": instance.target},
         with_amounts(flags, instance, "--"),
     )
     if options.time_limit is not None:
         fields["time_limit"] = max(0.0, options.time_limit - (time.perf_counter() - started))
     return instance, fields
+
+
+def note_unused(fields: dict[str, Any], names: tuple[str, ...], command: str) -> None:
+    """A file may have been written for another question than the command asks."""
+    if unused := [name for name in names if fields.get(name) is not None]:
+        say(f"Note: `{command}` does not use the file's {', '.join(unused)}")
 
 
 def refuse_to_overwrite(file: str, output: Path | None) -> None:

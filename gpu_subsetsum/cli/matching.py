@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from gpu_subsetsum.cli import flags, report
-from gpu_subsetsum.cli.loading import load, refuse_to_overwrite
+from gpu_subsetsum.cli.loading import load, note_unused, refuse_to_overwrite
 from gpu_subsetsum.cli.terminal import Exit, explaining, progress_bar
 from gpu_subsetsum.errors import InputError
-from gpu_subsetsum.files.fields import options_of
+from gpu_subsetsum.files.fields import SPLIT_FIELDS, options_of
 from gpu_subsetsum.files.instance_file import InstanceFile
 from gpu_subsetsum.model.options import Options
 from gpu_subsetsum.solution import Solution, number_text
@@ -45,6 +45,7 @@ def matches(
     instance, fields = load(file, given, given["target"] is None)
     if fields.get("target") is None:
         raise InputError("there is no target: give --target, or a file that brings one")
+    note_unused(fields, ("prefer", "mode", "overshoot", *SPLIT_FIELDS), "matches")
     with explaining(verbose), progress_bar() as progress:
         options = options_of(fields | {"progress": progress})
         found = find_matches(instance.amounts, fields["target"], instance.counts, limit, options)

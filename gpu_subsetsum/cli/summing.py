@@ -1,5 +1,6 @@
 """The command that lists reachable sums."""
 
+import bisect
 import sys
 from dataclasses import replace
 from fractions import Fraction
@@ -9,15 +10,14 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from gpu_subsetsum.cli import flags
-from gpu_subsetsum.cli.loading import load, refuse_to_overwrite
+from gpu_subsetsum.cli.loading import load, note_unused, refuse_to_overwrite
 from gpu_subsetsum.cli.report import SHOWN_ROWS
 from gpu_subsetsum.cli.terminal import explaining, progress_bar
 from gpu_subsetsum.errors import LimitError
-from gpu_subsetsum.files.fields import merged, options_of
+from gpu_subsetsum.files.fields import SPLIT_FIELDS, merged, options_of
 from gpu_subsetsum.files.instance_file import InstanceFile
-from gpu_subsetsum.methods.shared.binary_splitting import split_counts
 from gpu_subsetsum.model.context import Interrupted, SolveContext
-from gpu_subsetsum.model.options import DEFAULT_EPS, Options
+from gpu_subsetsum.model.options import CONSTRAINTS, DEFAULT_EPS, Options
 from gpu_subsetsum.numbers.amounts import Number
 from gpu_subsetsum.questions.best_total import solve
 
@@ -56,15 +56,13 @@ def sums(
     settings = {name: given[name] for name in _SETTINGS} | {
         "time_limit": fields.get("time_limit") if given["time_limit"] is not None else None
     }
-    context, target, amounts = (
-        SolveContext(options_of(merged({"eps": SUMS_EPS}, settings))),
-        fields.get("target"),
-        instance.amounts,
-    )
-    if instance.counts is not None:
-        amounts = replace(amounts, values=split_counts(amounts.values, instance.counts).values)
+    note_unused(fields, (*CONSTRAINTS, "mode", "overshoot", *SPLIT_FIELDS), "sums")
+    context = SolveContext(options_of(merged({"eps": SUMS_EPS}, settings)))
+    target, amounts = fields.get("target"), instance.amounts
     with explaining(verbose), progress_bar() as progress:
-        found = all_sums(amounts, fields.get("cap"), replace(context.options, progress=progress))
+        found = all_sums(
+            amounts, fields.get("cap"), instance.counts, replace(context.options, progress=progress)
+        )
     reached = None if target is None else _is_reachable(instance, found, target, context)
     more = {} if target is None else {"target_is_reachable": reached}
     try:
@@ -82,11 +80,16 @@ def sums(
         plot_sums(found, target, reached, plot)
 
 
+def _next_to(found: "SubsetSums", target: Number) -> list[Number]:
+    above = bisect.bisect_left(found, target)
+    return found[max(0, above - 1) : above + 1]
+
+
 def _is_reachable(
     instance: InstanceFile, found: "SubsetSums", target: Number, context: SolveContext
 ) -> bool | None:
     """The list decides it if it is exact or has a gap there. Otherwise a short solve may."""
-    near = [abs(Fraction(value) - Fraction(target)) for value in found._next_to(target)]
+    near = [abs(Fraction(value) - Fraction(target)) for value in _next_to(found, target)]
     if target <= found.cap and (not found.error or min(near) > found.error):
         return not min(near)
     left = None if context.options.time_limit is None else max(0.0, context.seconds_left)
@@ -110,7 +113,7 @@ def _describe(
     found: "SubsetSums", instance: InstanceFile, target: Number | None, reached: bool | None
 ) -> str:
     def listed(start: int, stop: int) -> str:
-        return ", ".join(map(instance.spell, found._part(start, stop)))
+        return ", ".join(map(instance.spell, found[start:stop]))
 
     size = len(found)
     accuracy = (
@@ -127,7 +130,7 @@ def _describe(
     if target is not None:
         lines.append(
             f"Next to {instance.spell(target)}: "
-            f"{', '.join(map(instance.spell, found._next_to(target)))}"
+            f"{', '.join(map(instance.spell, _next_to(found, target)))}"
         )
         lines.append(f"The target {instance.spell(target)} {_VERDICTS[reached]}.")
     return "\n".join(lines)

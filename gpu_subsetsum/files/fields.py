@@ -9,10 +9,12 @@ from gpu_subsetsum.errors import InputError, ItemError
 from gpu_subsetsum.files.instance_file import InstanceFile, Reading, quoted
 from gpu_subsetsum.files.reading.structured import json_value
 from gpu_subsetsum.model.options import CONSTRAINTS, Options, require_flag, require_parts
-from gpu_subsetsum.questions.best_total import PROBLEMS, solve, solve_partition
+from gpu_subsetsum.model.problem import PROBLEMS
+from gpu_subsetsum.questions.best_total import solve, solve_partition
 from gpu_subsetsum.solution import MULTIWAY, MultiwayPartition, Solution
 
-OPTION_FIELDS = tuple(f.name for f in dataclasses.fields(Options) if f.name != "progress")
+_LIVE_OPTIONS = ("progress", "cancel")  # Objects of a running program, which no file can hold.
+OPTION_FIELDS = tuple(f.name for f in dataclasses.fields(Options) if f.name not in _LIVE_OPTIONS)
 READING_FIELDS = tuple(field.name for field in dataclasses.fields(Reading))
 SPLIT_FIELDS = ("parts", "equal_sizes")
 AMOUNT_FIELDS = ("target", "tolerance", "cap")
@@ -149,7 +151,7 @@ def options_of(fields: Mapping[str, Any]) -> Options:
     problem_of(fields)
     require_parts(fields.get("parts", 2))
     require_flag(fields.get("equal_sizes", False), "equal_sizes")
-    names = (*OPTION_FIELDS, "progress")
+    names = (*OPTION_FIELDS, *_LIVE_OPTIONS)
     return Options(**{name: fields[name] for name in names if name in fields})
 
 
@@ -170,7 +172,7 @@ def solve_request(
     equal_sizes = fields.get("equal_sizes", False)
     try:
         if problem == MULTIWAY:
-            from gpu_subsetsum.questions.multiway.entry import solve_multiway
+            from gpu_subsetsum.questions.multiway import solve_multiway
 
             return solve_multiway(items, fields.get("parts"), counts, equal_sizes, options)
         if problem == "partition":

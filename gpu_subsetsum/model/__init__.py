@@ -1,4 +1,4 @@
-"""What every layer speaks of: the instance, the incumbent, a step, a run, options, the machine.
+"""The types that every layer shares: problems, instances, incumbents, steps, limits and options.
 
-Imports `numbers`.
+Imports `numbers` and below.
 """

@@ -1,11 +1,15 @@
-"""One solve's clock, memory allowance, threads and counters."""
+"""One solve's limits, threads and statistics.
+
+The limits are scopes. Those of the options hold from the start until `finish`. A work budget holds
+inside its `with` block, and only narrows the one around it. Nothing else changes a limit.
+"""
 
 import logging
 import math
 import time
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -17,8 +21,8 @@ from gpu_subsetsum.model.options import Options, Progress
 if TYPE_CHECKING:
     from concurrent.futures import ThreadPoolExecutor
 
-Task = TypeVar("Task")
-Outcome = TypeVar("Outcome")
+Job = TypeVar("Job")
+Result = TypeVar("Result")
 
 log = logging.getLogger("gpu_subsetsum")
 
@@ -34,23 +38,28 @@ COUNTERS = (
 )
 _ALWAYS_FREE_BYTES = 32 << 20  # Too little to be worth asking the system about.
 _REPORT_SECONDS = 0.1
-ENDLESS_WORK = 1800.0  # An exact method that needs longer counts as one that cannot finish.
+# Without a time limit, an exact method that needs more work counts as one that cannot finish.
+HORIZON = 1800.0
+DRIVER_HORIZON = 60.0  # A driver makes many solves, so each must be in nearer sight.
 
 
 class Interrupted(Exception):
-    """Unwinds a method to the place that holds the best answer so far."""
+    """The deadline has passed or the caller has cancelled. `Task.run` turns it into `CutShort`."""
 
 
 class OutOfReach(Exception):
     """A method cannot deliver this tolerance here. `slack` is an absolute one that it could."""
 
-    def __init__(self, reason: str, slack: int | None = None) -> None:
+    def __init__(
+        self, reason: str, slack: int | None = None, advice: str = "raise the limit"
+    ) -> None:
         super().__init__(reason)
-        self.slack = slack
+        self.slack, self.advice = slack, advice
 
     def scaled(self, factor: int) -> "OutOfReach":
         """The same refusal for numbers that are `factor` times as large."""
-        return OutOfReach(str(self), None if self.slack is None else (self.slack + 1) * factor)
+        slack = None if self.slack is None else (self.slack + 1) * factor
+        return OutOfReach(str(self), slack, self.advice)
 
     def as_limit_error(self, scale: int) -> LimitError:
         """The error for the caller, whose slack is `eps` times `scale`."""
@@ -58,7 +67,7 @@ class OutOfReach(Exception):
         if self.slack is not None:
             exponent = math.ceil(math.log10(self.slack + 1) - math.log10(max(1, scale)))
         if exponent >= 0:
-            return LimitError(f"{self}; raise the limit")
+            return LimitError(f"{self}; {self.advice}")
         eps = float(f"1e{max(exponent, -300)}")
         return LimitError(f"{self}; eps={eps:g} would fit", eps)
 
@@ -76,19 +85,21 @@ class DeviceUse:
 class SolveContext:
     """The state that all stages of one call share. Nothing in it is shared between calls."""
 
-    def __init__(self, options: Options | None = None, started: float | None = None) -> None:
+    def __init__(
+        self, options: Options | None = None, started: float | None = None, horizon: float = HORIZON
+    ) -> None:
         self.options = options or Options()
         self.counts = Counter(dict.fromkeys(COUNTERS, 0))
-        self.seconds: dict[str, float] = {}
         self.device = DeviceUse()
-        self.timed_out = False
-        self.allowance = math.inf  # Counted seconds that are left to spend.
-        self.horizon = ENDLESS_WORK
-        self.fraction: float | None = None
+        self.fraction: float | None = None  # How much of the current stage is done.
+        self._seconds: dict[str, float] = {}
+        self._stage = "prepare"
         self._started = self._reported = self._stage_started = started or time.perf_counter()
         limit = self.options.time_limit
-        self.deadline = math.inf if limit is None else self._started + float(limit)
-        self._stage = "prepare"
+        self._deadline = math.inf if limit is None else self._started + float(limit)
+        self._horizon = horizon if limit is None else HORIZON
+        self._work_left = math.inf
+        self._is_finished = False
 
     @cached_property
     def memory_limit(self) -> int:
@@ -100,12 +111,37 @@ class SolveContext:
         return int(self.options.threads or usable_cores())
 
     @property
+    def horizon(self) -> float:
+        return self._horizon
+
+    @property
     def work_left(self) -> float:
-        return self.allowance
+        """What the innermost budget leaves after the current step."""
+        return self._work_left
 
     @property
     def seconds_left(self) -> float:
-        return self.deadline - time.perf_counter()
+        return self._deadline - time.perf_counter()
+
+    @property
+    def is_limited(self) -> bool:
+        """Whether the caller has set a time limit, or has cancelled."""
+        cancel = self.options.cancel
+        return self.options.time_limit is not None or (cancel is not None and cancel.is_set())
+
+    def patience(self, work: float) -> float:
+        """A budget for work that may never end. A caller who set a time limit chose another."""
+        return work if self.options.time_limit is None else math.inf
+
+    @contextmanager
+    def budget(self, work: float) -> Iterator[None]:
+        """`Task` enters this around each step. A generator must not yield inside it."""
+        outer = self._work_left
+        self._work_left = min(outer, work)
+        try:
+            yield
+        finally:
+            self._work_left = outer
 
     def fits(self, size: float) -> bool:
         if self.options.memory_limit is None and size <= _ALWAYS_FREE_BYTES:
@@ -118,35 +154,18 @@ class SolveContext:
 
     def check(self) -> None:
         """Call between pieces of work, each well under a second: Ctrl-C also lands there."""
-        now = time.perf_counter()
-        if now >= self.deadline:
+        if self._is_finished:
+            return
+        options, now = self.options, time.perf_counter()
+        if now >= self._deadline or (options.cancel is not None and options.cancel.is_set()):
             raise Interrupted
-        if self.options.progress and now - self._reported >= _REPORT_SECONDS:
+        if options.progress and now - self._reported >= _REPORT_SECONDS:
             self._reported = now
-            self.options.progress(Progress(self._stage, self.fraction, now - self._started))
-
-    def spend(self, seconds: float) -> None:
-        """Call before work of so many estimated seconds."""
-        if seconds > self.allowance:
-            raise Interrupted
-        self.allowance -= seconds
-        self.check()
-
-    @contextmanager
-    def within(self, seconds: float) -> Iterator[None]:
-        """Try something for so much counted work. To fall short of it is no error, and no limit."""
-        outer, timed_out, granted = self.allowance, self.timed_out, min(seconds, self.allowance)
-        self.allowance = granted
-        try:
-            with suppress(Interrupted, OutOfReach, LimitError):
-                yield
-        finally:
-            self.allowance = outer - (granted - self.allowance) if granted < math.inf else outer
-            self.timed_out = timed_out or time.perf_counter() >= self.deadline
+            options.progress(Progress(self._stage, self.fraction, now - self._started))
 
     @contextmanager
     def stage(self, name: str) -> Iterator[None]:
-        """Time a stage. An inner stage's seconds do not count toward the outer one."""
+        """Time a stage, without its inner stages. A generator must not yield inside it."""
         outer = self._stage, self.fraction
         self._switch(name, None)
         try:
@@ -156,7 +175,7 @@ class SolveContext:
 
     def _switch(self, name: str, fraction: float | None) -> None:
         now = time.perf_counter()
-        self.seconds[self._stage] = self.seconds.get(self._stage, 0.0) + now - self._stage_started
+        self._seconds[self._stage] = self._seconds.get(self._stage, 0.0) + now - self._stage_started
         self._stage, self._stage_started, self.fraction = name, now, fraction
 
     @cached_property
@@ -168,28 +187,28 @@ class SolveContext:
 
     def in_parallel(
         self,
-        work: Callable[[Task], Outcome],
-        tasks: Sequence[Task],
+        work: Callable[[Job], Result],
+        jobs: Sequence[Job],
         room: int = 0,
         threaded: bool = True,
-    ) -> list[Outcome]:
-        """Do short tasks that release the GIL, as many at a time as threads and memory allow.
+    ) -> list[Result]:
+        """Do short jobs that release the GIL, as many at a time as threads and memory allow.
 
-        Each task takes `room` bytes while it runs. This thread works too, and heeds the limits.
+        Each job takes `room` bytes while it runs. This thread works too, and heeds the limits.
         """
-        workers = min(self.threads, len(tasks)) if threaded and len(tasks) > 1 else 1
+        workers = min(self.threads, len(jobs)) if threaded and len(jobs) > 1 else 1
         while workers > 1 and not self.fits(2 * workers * room):
             workers -= 1
-        outcomes: list[Any] = [None] * len(tasks)
-        waiting = deque(enumerate(tasks))
+        results: list[Any] = [None] * len(jobs)
+        waiting = deque(enumerate(jobs))
 
         def serve(pause: Callable[[], None]) -> None:
             while True:
                 try:
-                    number, task = waiting.popleft()
+                    number, job = waiting.popleft()
                 except IndexError:
                     return
-                outcomes[number] = work(task)
+                results[number] = work(job)
                 pause()
 
         helping = [self._helpers.submit(serve, lambda: None) for _ in range(workers - 1)]
@@ -200,16 +219,13 @@ class SolveContext:
             for helper in helping:
                 if not helper.cancel():
                     helper.result()
-        return outcomes
-
-    def lift_limits(self) -> None:
-        """An oracle that outlives its call must not time out or report progress."""
-        self.deadline = self._reported = math.inf
+        return results
 
     def finish(self) -> dict[str, Any]:
-        """Stop the clock and return the statistics."""
+        """End the limits, which an oracle must outlive, and return the statistics."""
+        self._is_finished = True
         self._switch(self._stage, None)
         total = time.perf_counter() - self._started
         if self.options.progress:
             self.options.progress(Progress("done", 1.0, total))
-        return {**self.counts, "seconds": {**self.seconds, "total": total}}
+        return {**self.counts, "seconds": {**self._seconds, "total": total}}

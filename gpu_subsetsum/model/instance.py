@@ -18,6 +18,10 @@ class Sense(IntEnum):
     def opposite(self) -> "Sense":
         return Sense(-self)
 
+    def divided(self, target: int, unit: int) -> int:
+        """The target in a coarser unit, rounded toward the valid side."""
+        return self * (self * target // unit)
+
 
 @dataclass(frozen=True)
 class Instance:
@@ -41,6 +45,10 @@ class Answer:
     total: int
     bound: int
     method: str
+
+    @property
+    def copies(self) -> Integers:
+        return np.ones(len(self.indices), np.int64) if self.counts is None else self.counts
 
     @property
     def size(self) -> int:
@@ -114,6 +122,12 @@ class Incumbent:
     def tighten(self, bound: int) -> None:
         if self.sense * bound < self.sense * self.bound:
             self.bound = bound
+
+    def absorb(self, answer: Answer) -> None:
+        """Take the selection and the bound of a stand-in's answer, as far as they are better."""
+        self.tighten(answer.bound)
+        self.offer(answer.indices, answer.counts)
+        self.method = answer.method
 
     def answer(self) -> Answer:
         return Answer(self.indices, self.counts, self.total, self.bound, self.method)

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
+from threading import Event
+from typing import Any, Literal, get_args
 
 from gpu_subsetsum.caching import cached_property
 from gpu_subsetsum.errors import InfeasibleError, InputError
@@ -20,13 +21,17 @@ class _NotGiven(float):
 
 
 DEFAULT_EPS: float = _NotGiven(1e-6)
-PREFERENCES = ("fewest", "most")
-METHODS = ("auto", "sweep", "smooth")
-BACKENDS = ("auto", "cpu", "cuda")
-MODES = ("at_most", "at_least", "nearest")
+Preference = Literal["fewest", "most"]
+Method = Literal["auto", "sweep", "smooth"]
+Backend = Literal["auto", "cpu", "cuda"]
+Mode = Literal["at_most", "at_least", "nearest"]
+PREFERENCES: tuple[str, ...] = get_args(Preference)
+METHODS: tuple[str, ...] = get_args(Method)
+BACKENDS: tuple[str, ...] = get_args(Backend)
+MODES: tuple[str, ...] = get_args(Mode)
 MAX_SMOOTHNESS = 12
 MAX_PARTS = 100_000
-_PLAIN_BYTES = 64 << 20
+_FAST_PATH_BYTES = 64 << 20  # The fast path does not count its memory, and needs less than this.
 CONSTRAINTS = ("min_items", "max_items", "tolerance", "prefer")
 
 Tolerance = float | Decimal | Fraction
@@ -41,6 +46,9 @@ class Progress:
     seconds: float
 
 
+OnProgress = Callable[[Progress], object]
+
+
 @dataclass(frozen=True)
 class Options:
     eps: Tolerance = DEFAULT_EPS
@@ -52,11 +60,12 @@ class Options:
     time_limit: float | None = None
     memory_limit: int | str | None = None
     threads: int | None = None
-    progress: Callable[[Progress], object] | None = None
     min_items: int | None = None
     max_items: int | None = None
-    tolerance: NumberLike | None = None
     prefer: str | None = None
+    tolerance: NumberLike | None = None
+    progress: OnProgress | None = None
+    cancel: Event | None = None
 
     def __post_init__(self) -> None:
         _require(
@@ -79,6 +88,9 @@ class Options:
             _require(is_count(self.threads), "threads", "a whole number above 0", self.threads)
         if self.progress is not None:
             _require(callable(self.progress), "progress", "a function", self.progress)
+        if self.cancel is not None:
+            is_event = callable(getattr(self.cancel, "is_set", None))
+            _require(is_event, "cancel", "a threading.Event", self.cancel)
         for name in ("min_items", "max_items"):
             if (count := getattr(self, name)) is not None:
                 _require(is_count(count, 0), name, "a whole number, 0 or more", count)
@@ -100,9 +112,9 @@ class Options:
 
     @cached_property
     def is_plain(self) -> bool:
-        """Whether nothing is asked that would bar a quick search on the CPU."""
+        """Whether nothing is asked that would bar the fast path."""
         usual = self.mode == "at_most" and self.method == "auto" and self.backend != "cuda"
-        roomy = self.memory_limit is None or parse_size(self.memory_limit) >= _PLAIN_BYTES
+        roomy = self.memory_limit is None or parse_size(self.memory_limit) >= _FAST_PATH_BYTES
         return usual and roomy and self.time_limit != 0 and not self.has_constraints
 
     @cached_property
@@ -122,15 +134,34 @@ class Options:
 _remembered = lru_cache(maxsize=64, typed=True)(Options)
 
 
-def options_for(*first: Any, **others: Any) -> Options:
+def options_for(
+    *,
+    eps: Tolerance = DEFAULT_EPS,
+    mode: str = "at_most",
+    overshoot: bool = False,
+    method: str,
+    backend: str,
+    smoothness: int,
+    time_limit: float | None,
+    memory_limit: int | str | None,
+    threads: int | None,
+    min_items: int | None = None,
+    max_items: int | None = None,
+    prefer: str | None = None,
+    tolerance: NumberLike | None = None,
+    progress: OnProgress | None,
+    cancel: Event | None,
+) -> Options:
     """Checking the options costs more than a small solve, so those of recent calls are kept."""
-    # Equal tolerances may be spelt apart, and a function must not be kept alive.
-    if others.get("tolerance") is None and "progress" not in others:
+    solver = eps, mode, overshoot, method, backend, smoothness
+    limits = time_limit, memory_limit, threads
+    # Equal tolerances may be spelt apart, and the caller's objects must not be kept alive.
+    if tolerance is None and progress is None and cancel is None:
         try:
-            return _remembered(*first, **others)
-        except TypeError:  # A value has no hash, or a name is unknown: Options says which.
+            return _remembered(*solver, *limits, min_items, max_items, prefer)
+        except TypeError:  # A value has no hash. Options says which.
             pass
-    return Options(*first, **others)
+    return Options(*solver, *limits, min_items, max_items, prefer, tolerance, progress, cancel)
 
 
 @lru_cache(maxsize=64, typed=True)

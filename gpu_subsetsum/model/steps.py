@@ -1,31 +1,105 @@
-"""A method is a generator: it announces each step, takes it, and improves the incumbent."""
+"""Long work as a generator of steps, and the two ways in which it can end.
+
+A step generator announces each piece of work before it does it. Work is measured in estimated
+seconds of one core, never by the clock, so a run repeats exactly. Whoever drives the generator may
+pause it between two steps, and resume it later.
+"""
 
 import math
-from collections.abc import Generator, Iterator
-from typing import NamedTuple, TypeVar
+from collections.abc import Callable, Generator
+from dataclasses import dataclass
+from typing import Generic, NamedTuple, TypeVar
 
-from gpu_subsetsum.model.context import SolveContext
-from gpu_subsetsum.model.instance import Incumbent
+from gpu_subsetsum.model.context import Interrupted, OutOfReach, SolveContext
+
+Value = TypeVar("Value")
 
 
 class Step(NamedTuple):
-    """Estimated seconds of the next step, and of all that is left before a sure answer."""
+    """The work of the next step, and of all that is left before a sure answer."""
 
     work: float
     remaining: float = math.inf
 
 
-Value = TypeVar("Value")
-Steps = Iterator[Step]
-Work = Generator[Step, None, Value]
+Work = Generator[Step, None, Value]  # Steps that end with a value.
+Steps = Work[None]
 
 
-def run_alone(
-    steps: Steps, incumbent: Incumbent, context: SolveContext, work: float = math.inf
-) -> None:
-    """Drive one method until it ends, the answer is settled, or it has worked for `seconds`."""
-    for step in steps:
-        work -= step.work
-        if incumbent.settled or work < 0:
-            return
-        context.spend(step.work)
+@dataclass(frozen=True)
+class Finished(Generic[Value]):
+    """The work ran to its end. Only this outcome has a value, and only it can prove anything."""
+
+    value: Value
+
+
+@dataclass(frozen=True)
+class CutShort:
+    """A budget, the deadline or a cancellation stopped the work, or else it made a `refusal`."""
+
+    refusal: OutOfReach | None = None
+
+
+Outcome = Finished[Value] | CutShort
+
+
+def _never() -> bool:
+    return False
+
+
+class Task(Generic[Value]):
+    """A step generator that remembers how far it has come, and how it ended."""
+
+    def __init__(self, steps: Work[Value], context: SolveContext) -> None:
+        self._steps, self._context = steps, context
+        self.next_step = Step(0.0)
+        self.spent = 0.0
+        self._has_started = False
+        self.outcome: Outcome[Value] | None = None  # None while it can be resumed.
+
+    def advance(self) -> None:
+        """Take the step that was announced. The caller has announced it in turn."""
+        self.spent += self.next_step.work
+        self._has_started = True
+        try:
+            self.next_step = next(self._steps)
+        except StopIteration as end:
+            self.outcome = Finished(end.value)
+        except OutOfReach as refusal:
+            # The traceback would keep the tables of the work that gave up.
+            self.outcome = CutShort(refusal.with_traceback(None))
+        except BaseException:
+            # A generator that has raised looks like one that has finished, from then on.
+            self.outcome = CutShort()
+            raise
+
+    def within(
+        self, budget: float = math.inf, until: Callable[[], bool] = _never
+    ) -> Work[Outcome[Value]]:
+        """Go on as a part of other work. Pauses before a step that the budget cannot pay for."""
+        while self.outcome is None:
+            step = self.next_step
+            if step.work > budget or until():
+                return CutShort()
+            if self._has_started:
+                yield step
+            budget -= step.work
+            with self._context.budget(budget):
+                self.advance()
+        return self.outcome
+
+    def run(self, budget: float = math.inf, until: Callable[[], bool] = _never) -> Outcome[Value]:
+        """Go on at the top level, where the deadline ends the work and raises nothing.
+
+        Whatever comes before the first step is always done, so that there is a first answer.
+        """
+        steps = self.within(budget, until)
+        try:
+            while True:
+                next(steps)
+                self._context.check()
+        except StopIteration as end:
+            outcome: Outcome[Value] = end.value
+            return outcome
+        except Interrupted:
+            return CutShort()

@@ -16,6 +16,9 @@ from gpu_subsetsum.numbers.integers import Integers, compact, holding, integer_a
 
 Number = int | Decimal | Fraction
 NumberLike = Number | float | np.integer[Any] | np.floating[Any]
+# A result's numbers all have one of the types of `Number`: that of the items. A union would not
+# say so, and type checkers would refuse `bound - total`.
+Amount = Any
 
 MAX_EXPONENT = 4000  # 1e999999999 is short to write and takes 400 MB to expand.
 LEDGER_PLACES = 12  # With more, the amounts are floats that nobody expects to match exactly.
@@ -38,6 +41,11 @@ class Amounts:
 
     def __len__(self) -> int:
         return len(self.values)
+
+    @property
+    def unit(self) -> "Amounts":
+        """The same unit and type, without the numbers."""
+        return Amounts(integer_array([]), self.denominator, self.places, self.whole)
 
     def number(self, units: int) -> Number:
         """So many units, in the type that the items came in."""
@@ -115,6 +123,8 @@ def read_amounts(items: object, name: str = "items") -> Amounts:
         raise InputError(f"{name} must be a sequence of numbers, not {type(items).__name__}")
     if hasattr(items, "__cuda_array_interface__") and hasattr(items, "get"):
         return read_amounts(items.get(), name)
+    if str(getattr(items, "dtype", None)) in ("Int128", "UInt128") and hasattr(items, "to_list"):
+        return _from_objects(items.to_list(), name)  # polars cannot give these to NumPy.
     if not hasattr(items, "__array__"):
         return _from_objects(list(items), name)
     if isinstance(items, np.ma.MaskedArray) and np.ma.is_masked(items):
@@ -159,6 +169,21 @@ def _from_objects(objects: list[Any], name: str) -> Amounts:
     most = max(0, -min(int(number.as_tuple().exponent) for number in decimals))
     values = integer_array(int(number.scaleb(most, EXACT)) for number in decimals)
     return Amounts(values, 10**most, most, whole=False)
+
+
+def aligned(counts: Any, items: Any) -> Any:
+    """Two pandas Series with the same labels pair up by label. All else pairs up by position."""
+    if not (hasattr(counts, "reindex") and hasattr(items, "reindex")):
+        return counts
+    labels, others = items.index, counts.index
+    if labels.equals(others) or len(labels) != len(others) or set(labels) != set(others):
+        return counts
+    if not labels.is_unique:
+        raise InputError(
+            "items and counts have the same labels in another order, and some labels repeat; "
+            "put them in one order"
+        )
+    return counts.reindex(labels)
 
 
 def read_counts(counts: object, size: int) -> Integers:

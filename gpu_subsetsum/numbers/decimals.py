@@ -46,11 +46,11 @@ def exact_total(floats: np.ndarray) -> tuple[int, int]:
     """The sum of what the floats print as: its digits, and the most places that any of them has."""
     digits, places = _padded_digits(floats)
     total, needed, least, most = 0, 0, int(places.min(initial=0)), int(places.max(initial=0))
-    for own in (np.flatnonzero(np.bincount(places - least)) + least).tolist():
-        group = digits[places == own]
-        total += exact_sum(group) * 10 ** (most - own)
-        divisor = str(common_divisor(group) or 10**own)
-        needed = max(needed, own - len(divisor) + len(divisor.rstrip("0")))
+    for shown in (np.flatnonzero(np.bincount(places - least)) + least).tolist():
+        group = digits[places == shown]
+        total += exact_sum(group) * 10 ** (most - shown)
+        divisor = str(common_divisor(group) or 10**shown)
+        needed = max(needed, shown - len(divisor) + len(divisor.rstrip("0")))
     return total // 10 ** (most - needed), needed
 
 

@@ -1,7 +1,7 @@
 """Arrays of exact integers: int64 where that cannot overflow, Python integers otherwise."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ Indices = NDArray[np.int64]
 
 # Four numbers below this add up within int64, which is all that the algorithms rely on.
 WORD_LIMIT = 1 << 61
+_BITS_BETWEEN_CHECKS = 1 << 20
 
 
 def integer_array(numbers: Iterable[int]) -> Integers:
@@ -75,10 +76,23 @@ def fitting_prefix(values: Integers, room: int) -> tuple[int, int]:
     return count, total
 
 
-def common_divisor(values: Integers) -> int:
-    """The gcd. A few values nearly always show that it is 1."""
+def common_divisor(values: Integers, check: Callable[[], None] = lambda: None) -> int:
+    """The gcd. A few values nearly always show that it is 1. `check` may end long work."""
     divisor = math.gcd(*values[:32].tolist())
-    return divisor if divisor == 1 or len(values) <= 32 else int(np.gcd.reduce(values))
+    if divisor == 1 or len(values) <= 32:
+        return divisor
+    if values.dtype != object:
+        return int(np.gcd.reduce(values))
+    # Fractions on a common denominator lose one prime with each value, but most with their sum.
+    divisor = math.gcd(divisor, exact_sum(values))
+    block = max(1, _BITS_BETWEEN_CHECKS // (1 + divisor.bit_length()))
+    for start in range(0, len(values), block):
+        if divisor == 1:
+            break
+        if start:
+            check()
+        divisor = math.gcd(divisor, *values[start : start + block].tolist())
+    return divisor
 
 
 def complement(indices: Indices, size: int) -> Indices:

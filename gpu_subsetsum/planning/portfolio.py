@@ -1,129 +1,153 @@
-"""Run several methods in turns, so that the total stays near the cost of the best one.
+"""The scheduler: run several subsolvers in turns, so that the total stays near the best one's cost.
 
-Turns go by estimated work, never by the clock, so a run repeats exactly.
+The subsolver with the least work remaining leads, and the others divide as much again by their
+shares. So a portfolio costs at most twice its leader, if that one's estimate holds. Turns go by
+estimated work and never by the clock, as in OR-Tools' deterministic mode, so a run repeats exactly.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from gpu_subsetsum.backends import prices
 from gpu_subsetsum.model.context import OutOfReach, SolveContext, log
-from gpu_subsetsum.model.instance import Incumbent
-from gpu_subsetsum.model.steps import Step, Steps
-
-PATIENCE_WORK = 3.0  # Work granted to luck when no method expects to finish.
-TRIFLE = 0.02
-_LEAST_LUCK = 0.008  # Seconds in which every method has made its estimate.
+from gpu_subsetsum.model.steps import CutShort, Step, Steps, Task
 
 
-@dataclass(eq=False)
+class Tuning:
+    """Values that steer the schedule. None affects whether an answer is valid."""
+
+    # Work granted to luck when no subsolver expects to finish, and the caller set no time limit.
+    patience = 3.0
+    # Beside what the others have left, this fraction is too little to be worth arguing about.
+    trifle = 0.02
+    # The others get at least this much under any leader: enough for each to make its estimate.
+    least_rival_work = 0.008
+
+
+@dataclass(frozen=True)
 class Subsolver:
-    """The method with the least work remaining leads. The others divide as much again by `share`.
+    """One member of a portfolio.
 
-    Under a leader whose estimate is no mere ceiling, the others stop at `luck` times that estimate.
-    A method's first turn counts as `entry` seconds. Past its `allowance` it leads only while its
-    work is a trifle beside what the others have left. One that `aims` looks for a subset at the
-    bound, and starts anew when another method moves that.
+    name: its stage in the statistics and in progress reports.
+    start: makes its steps.
+    share: its part of the work that the leader does not take.
+    head_start: work that it may do before its share counts.
+    startup_work: what its first turn is taken to cost, which delays that turn.
+    rival_fraction: while it leads, the others stop at this fraction of its estimate. Leave it
+        endless if the estimate is a mere ceiling.
+    trusted_work: past this it leads only while its work is a trifle beside what others have left.
+    follows_bound: it looks for a subset at the bound, so it starts anew if another moves that.
     """
 
     name: str
-    method: Callable[[Incumbent, SolveContext], Steps]
-    share: float
+    start: Callable[[], Steps]
+    share: float = 1.0
     head_start: float = 0.0
-    entry: float = 0.0
-    luck: float = math.inf
-    allowance: float = math.inf
-    aims: bool = False
+    startup_work: float = 0.0
+    rival_fraction: float = math.inf
+    trusted_work: float = math.inf
+    follows_bound: bool = False
 
-    def __post_init__(self) -> None:
-        self.restart()
 
-    def restart(self) -> None:
-        self.steps: Steps | None = None
-        self.spent, self.next_step = 0.0, Step(self.entry)
+class Member:
+    """A subsolver, and how far it has come."""
+
+    def __init__(self, subsolver: Subsolver, context: SolveContext) -> None:
+        self.subsolver, self.head_start = subsolver, subsolver.head_start
+        self.task = Task(subsolver.start(), context)
+        self.task.next_step = Step(subsolver.startup_work)
 
     @property
     def due(self) -> float:
-        return self.spent + self.next_step.work - self.head_start
+        """The work that it will have been charged for after its next step."""
+        return self.task.spent + self.task.next_step.work - self.head_start
 
-    def advance(self, incumbent: Incumbent, context: SolveContext) -> None:
-        self.steps = self.steps or self.method(incumbent, context)
-        self.spent, calls = self.spent + self.next_step.work, context.device.calls
-        with context.stage(self.name):
-            work, remaining = next(self.steps)
-        gain = prices.DEVICE_LIST_GAIN if context.device.calls > calls else 1
-        self.next_step = Step(work / gain, remaining / gain)
+    @property
+    def remaining(self) -> float:
+        return self.task.next_step.remaining
 
 
-def race(entrants: list[Subsolver], incumbent: Incumbent, context: SolveContext) -> None:
-    """Settle the incumbent, or raise OutOfReach."""
-    refusals: list[OutOfReach] = []
-    running, leader, work, unled_work = list(entrants), None, 0.0, 0.0
-    # With very many items, the methods need longer just to get going.
-    patience = PATIENCE_WORK + 8 * max((entrant.head_start for entrant in entrants), default=0)
-    while running and not incumbent.settled:
-        leader = _leader(running, leader, incumbent, context)
-        entrant, bound = _next_in_turn(running, leader, context.allowance), incumbent.bound
-        work += entrant.next_step.work
-        unled_work += 0 if leader else entrant.next_step.work
-        if unled_work > patience and context.options.time_limit is None:
-            break
-        context.spend(entrant.next_step.work)
-        incumbent.method = entrant.name
-        try:
-            entrant.advance(incumbent, context)
-        except StopIteration:
-            running.remove(entrant)
-        except OutOfReach as refusal:
-            log.info("%s drops out: %s", entrant.name, refusal)
-            refusals.append(refusal)
-            running.remove(entrant)
-        if abs(incumbent.bound - bound) > incumbent.slack // 4:
-            for other in (other for other in entrants if other.aims and other is not entrant):
-                other.restart()
-                other.head_start += other.share * work / 2
-                running += [] if other in running else [other]
-    if not incumbent.settled:
-        cause = f" ({refusals[-1]})" if refusals else ""
-        raise OutOfReach(
-            f"no method can prove an answer this close in reasonable time and memory{cause}",
-            incumbent.gap,
-        )
+class Portfolio:
+    """Subsolvers that work on one goal. What they have found, they keep in that goal.
 
+    A turn lasts for `turn_work` times the subsolver's share, and at least one step. Without a time
+    limit, the portfolio gives up after `patience` of work in which none led. An estimate past the
+    `horizon` does not lead.
+    """
 
-def _next_in_turn(entrants: list[Subsolver], leader: Subsolver | None, left: float) -> Subsolver:
-    # The shares add up to at most one, so that a race costs at most twice its leader.
-    shares = max(1.0, sum(entrant.share for entrant in entrants if entrant is not leader))
-    allowed = math.inf
-    if leader and leader.luck < math.inf:
-        allowed = max(_LEAST_LUCK, leader.luck * (leader.spent + leader.next_step.remaining))
+    def __init__(
+        self,
+        subsolvers: Iterable[Subsolver],
+        context: SolveContext,
+        *,
+        patience: float = math.inf,
+        turn_work: float = 0.0,
+        horizon: float = math.inf,
+    ) -> None:
+        self._context, self._turn_work, self._horizon = context, turn_work, horizon
+        self._patience = context.patience(patience)
+        self._members = [Member(subsolver, context) for subsolver in subsolvers]
+        self._leader: Member | None = None
+        self.spent = 0.0
+        self.refusals: list[OutOfReach] = []
 
-    def turn(entrant: Subsolver) -> float:
-        if entrant is leader:
-            return entrant.due
-        due = entrant.due * shares / entrant.share
-        return math.inf if due > allowed else due
+    def steps(self, is_done: Callable[[], bool]) -> Steps:
+        """Until the goal is reached, every subsolver has ended, or patience runs out."""
+        unled_work, turn_left, member = 0.0, 0.0, None
+        while not is_done():
+            running = [member for member in self._members if member.task.outcome is None]
+            if not running:
+                return
+            leader = self._elect(running)
+            if member is None or member.task.outcome or member.task.next_step.work >= turn_left:
+                member = self._next_in_turn(running)
+                turn_left = self._turn_work * member.subsolver.share
+            work = member.task.next_step.work
+            unled_work += 0 if leader else work
+            if unled_work > self._patience:
+                return
+            yield Step(work, leader.remaining if leader else math.inf)
+            self.spent += work
+            turn_left -= work
+            self._advance(member)
 
-    # A step that the allowance cannot pay for must not end the race for the others.
-    return min(entrants, key=lambda entrant: (entrant.next_step.work > left, turn(entrant)))
+    def _advance(self, member: Member) -> None:
+        with self._context.stage(member.subsolver.name):
+            member.task.advance()
+        outcome = member.task.outcome
+        if isinstance(outcome, CutShort) and outcome.refusal:
+            log.info("%s drops out: %s", member.subsolver.name, outcome.refusal)
+            self.refusals.append(outcome.refusal)
 
+    def _next_in_turn(self, running: list[Member]) -> Member:
+        leader, work_left = self._leader, self._context.work_left
+        shares = max(1.0, sum(each.subsolver.share for each in running if each is not leader))
+        rival_work = math.inf
+        if leader and leader.subsolver.rival_fraction < math.inf:
+            estimate = leader.task.spent + leader.remaining
+            rival_work = max(Tuning.least_rival_work, leader.subsolver.rival_fraction * estimate)
 
-def _leader(
-    entrants: list[Subsolver],
-    previous: Subsolver | None,
-    incumbent: Incumbent,
-    context: SolveContext,
-) -> Subsolver | None:
-    remaining = min(
-        (own.next_step.remaining for own in entrants if own.due <= own.allowance), default=math.inf
-    )
-    trusted = (own for own in entrants if own.due <= max(own.allowance, TRIFLE * remaining))
-    best = min(trusted, key=lambda entrant: entrant.next_step.remaining)
-    remaining = best.next_step.remaining
-    if remaining == math.inf or (incumbent.slack == 0 and remaining > context.horizon):
-        return None
-    if best is not previous:
-        log.info("%s leads: its estimate of %.2g s is the lowest", best.name, remaining)
-    context.fraction = best.spent / (best.spent + remaining) if remaining else None
-    return best
+        def turn(member: Member) -> float:
+            if member is leader:
+                return member.due
+            due = member.due * shares / member.subsolver.share
+            return math.inf if due > rival_work else due
+
+        # A step that the budget cannot pay for must not hold up the others.
+        return min(running, key=lambda each: (each.task.next_step.work > work_left, turn(each)))
+
+    def _elect(self, running: list[Member]) -> Member | None:
+        trusted = [member for member in running if member.due <= member.subsolver.trusted_work]
+        trifle = Tuning.trifle * min((member.remaining for member in trusted), default=math.inf)
+        candidates = (each for each in running if each in trusted or each.due <= trifle)
+        best = min(candidates, key=lambda member: member.remaining)
+        if best.remaining == math.inf or best.remaining > self._horizon:
+            self._leader = None
+            return None
+        if best is not self._leader:
+            name = best.subsolver.name
+            log.info("%s leads: its estimate of %.2g s is the lowest", name, best.remaining)
+        spent = best.task.spent
+        self._context.fraction = spent / (spent + best.remaining) if best.remaining else None
+        self._leader = best
+        return best

@@ -1,4 +1,7 @@
-"""The entry points, one file a question, with signs, counts and modes, and the final check.
+"""The entry points, one file for each question: arguments in, checked result out.
 
-Imports `planning`, `solution` and below.
+All go one way: parse, fast path, driver, presolve, portfolio, postsolve, check, result.
+`best_total` leads the three classic problems along it, and `checks` has the final checks.
+
+Imports `drivers`, `solution` and below.
 """

@@ -1,107 +1,102 @@
 """All subset sums at once, approximately, with an oracle that finds a subset for each."""
 
+from __future__ import annotations
+
 import math
-import threading
-from typing import Any, Unpack
+from collections.abc import Callable
+from threading import Event
+from typing import Any
 
 import numpy as np
 
-from gpu_subsetsum.caching import cached_property
-from gpu_subsetsum.errors import InfeasibleError, InputError, LimitError
-from gpu_subsetsum.model.context import Interrupted, OutOfReach, SolveContext
-from gpu_subsetsum.model.options import Options, Tolerance
-from gpu_subsetsum.numbers.amounts import Amounts, Number, NumberLike, exact_number, read_amounts
-from gpu_subsetsum.numbers.integers import (
-    Indices,
-    Integers,
-    compact,
-    exact_product,
-    exact_sum,
-    holding,
-    magnitude,
+from gpu_subsetsum.errors import ContractError, InfeasibleError, LimitError
+from gpu_subsetsum.methods.shared.binary_splitting import split_counts
+from gpu_subsetsum.model.context import OutOfReach, SolveContext
+from gpu_subsetsum.model.multiset import Multiset
+from gpu_subsetsum.model.options import (
+    Backend,
+    Method,
+    OnProgress,
+    Options,
+    Tolerance,
+    options_for,
 )
-from gpu_subsetsum.planning.listing import SumSet, build_sum_set
-from gpu_subsetsum.questions.best_total import Controls, Items, start_run
-from gpu_subsetsum.solution import RESULT_FORMAT_VERSION, json_number, number_text
+from gpu_subsetsum.model.problem import read_multiset
+from gpu_subsetsum.model.steps import Finished, Task
+from gpu_subsetsum.numbers.amounts import NumberLike, exact_number
+from gpu_subsetsum.numbers.integers import Indices, Integers, compact, exact_sum
+from gpu_subsetsum.planning.sum_sets import SumSet, build_sum_set
+from gpu_subsetsum.questions import checks
+from gpu_subsetsum.questions.arguments import Items, open_context
+from gpu_subsetsum.questions.listed_sums import Grid, ListedSums, finished_list
+from gpu_subsetsum.solution import number_text
+
+Subset = tuple[Indices, Integers]
+
+_MOST_REPEATS = 1 << 27  # So many positions take a gigabyte.
 
 
-class SubsetSums:
-    """Every subset sum up to the cap is within `error` of one of `values`, and every value is
-    within `error` of the sum of the subset that `recover` gives for it."""
+class SubsetSums(ListedSums):
+    """Every subset sum up to `cap` is within `error` of one of `values`, and every value is within
+    `error` of the sum of the subset that `recover` gives for it."""
+
+    problem = "sums"
 
     def __init__(
-        self, found: SumSet, amounts: Amounts, offset: int, cap: int, context: SolveContext
+        self,
+        grid: Grid,
+        multiset: Multiset,
+        found: SumSet,
+        oracle: Callable[[int], Subset],
+        context: SolveContext,
     ) -> None:
-        self._found, self._amounts, self._offset = found, amounts, offset
-        self._oracle_lock = threading.Lock()
-        self.error: Number = amounts.number(found.error)
-        self.cap: Number = amounts.number(cap)
-        self.method: str = found.method
-        self.backend: str = context.device.backend
-        self.stats: dict[str, Any] = context.finish()
-
-    @cached_property
-    def values(self) -> Integers:
-        """Ascending: int64 where that holds them, or else objects of the items' type."""
-        found, unit = self._found.values, self._found.unit
-        found = found if unit == 1 else exact_product(found, unit)
-        units = compact(holding(found, magnitude(found) - self._offset) + self._offset)
-        if not self._amounts.whole:
-            units = np.array([self._amounts.number(unit) for unit in units.tolist()], object)
-        units.flags.writeable = False
-        return units
-
-    def __len__(self) -> int:
-        return len(self._found.values)
+        super().__init__(grid, found.method, context)
+        self._multiset = multiset
+        self._oracle: Callable[[int], Subset] | None = oracle
 
     def recover(self, value: NumberLike) -> Indices:
-        """The ascending positions of a subset for one of `values`."""
-        number, found = exact_number(value, "value"), self._found.values
-        units = (self._amounts.units(number) - self._offset) / self._found.unit
-        inside = units.denominator == 1 and 0 <= units <= int(found[-1])
-        if not inside or found[found.searchsorted(int(units))] != int(units):
-            raise InputError(f"{number_text(number)} is not one of the values")
-        chosen = self._amounts.values < 0
-        with self._oracle_lock:
-            chosen[self._found.recover(int(units))] ^= True
-        return np.flatnonzero(chosen)
+        """The ascending positions of a subset for one of `values`. A position stands once for each
+        copy that is taken."""
+        indices, counts = self.recover_counts(value)
+        if self._multiset.counts is None:
+            return indices
+        if exact_sum(counts) > _MOST_REPEATS:
+            raise LimitError("the subset has too many copies to list; use recover_counts")
+        return np.repeat(indices, counts)
 
-    def _part(self, start: int, stop: int) -> list[Number]:
-        """Some of the values, for the command, which must not hold them all as objects."""
-        unit, found = self._found.unit, self._found.values[start:stop].tolist()
-        units = [value * unit + self._offset for value in found]
-        return [*units] if self._amounts.whole else list(map(self._amounts.number, units))
+    def recover_counts(self, value: NumberLike) -> Subset:
+        """The same subset as distinct positions, and how often each is taken."""
+        units = self.grid.units_of(value)
+        if self._oracle is None:
+            subset = self._solved_anew(units)
+        else:
+            with self._oracle_lock:
+                subset = self._oracle((units - self.grid.offset) // self.grid.unit)
+        checks.require_near(checks.checked_total(self._multiset, *subset), units, self.grid.error)
+        return subset
 
-    def _next_to(self, target: Number) -> list[Number]:
-        found = self._found.values
-        units = math.ceil((self._amounts.units(target) - self._offset) / self._found.unit)
-        at = len(found) if units > int(found[-1]) else int(found.searchsorted(max(units, 0)))
-        return self._part(max(0, at - 1), at + 1)
+    def _solved_anew(self, units: int) -> Subset:
+        """A pickle holds no oracle, whose insides would tie it to one release."""
+        from gpu_subsetsum.drivers.selections import Selections
 
-    def _fields(self) -> dict[str, Any]:
-        return {
-            "format_version": RESULT_FORMAT_VERSION,
-            "problem": "sums",
-            "cap": json_number(self.cap),
-            "error": json_number(self.error),
-            "method": self.method,
-            "backend": self.backend,
-            "stats": self.stats,
+        context, error = SolveContext(), self.grid.error
+        selections = Selections(self._multiset, units + error, 0, None, context)
+        outcome = Task(selections.hit(units - error, units + error), context).run()
+        if not isinstance(outcome, Finished):
+            raise LimitError(f"no subset is in reach ({outcome.refusal}); call subset_sums again")
+        if outcome.value is None:
+            raise ContractError("the recovered sum is not within the error of its value")
+        return outcome.value.indices, outcome.value.copies
+
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | {
+            "items": self._multiset.values,
+            "counts": self._multiset.counts,
         }
 
-    def to_dict(self) -> dict[str, Any]:
-        values = self.values
-        listed = list(map(json_number, values)) if values.dtype == object else values.tolist()
-        return self._fields() | {"values": listed}
-
-    def to_json(self) -> str:
-        import json
-
-        return json.dumps(self.to_dict())
-
-    def __repr__(self) -> str:
-        cap, error = number_text(self.cap), number_text(self.error)
-        return f"SubsetSums({len(self)} values up to {cap}, error={error})"
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        self._multiset, self._oracle = Multiset(state["items"], state["counts"]), None
 
 
 def subset_sums(
@@ -109,32 +104,100 @@ def subset_sums(
     *,
     eps: Tolerance,
     cap: NumberLike | None = None,
-    method: str = "auto",
-    backend: str = "auto",
-    **controls: Unpack[Controls],
+    counts: Items | None = None,
+    method: Method = "auto",
+    backend: Backend = "auto",
+    smoothness: int = 2,
+    time_limit: float | None = None,
+    memory_limit: int | str | None = None,
+    threads: int | None = None,
+    progress: OnProgress | None = None,
+    cancel: Event | None = None,
 ) -> SubsetSums:
-    """The subset sums up to `cap`, or all of them, to within `eps` times their range."""
-    return all_sums(items, cap, Options(eps, "at_most", False, method, backend, **controls))
+    """List all subset sums, to within a fraction of their range.
+
+    Parameters
+    ----------
+    items, counts
+        As for `subset_sum`.
+    eps : float
+        The allowed error, as a fraction of the range from the least sum to the cap. 0 is exact.
+    cap : number, optional
+        Leave out the sums above this.
+    method, backend, smoothness, time_limit, memory_limit, threads, progress, cancel
+        As for `subset_sum`.
+
+    Returns
+    -------
+    SubsetSums
+        `values` ascend, and are at most about 2 / eps. `nearest(x)` is the value closest to x, and
+        `recover(value)` gives the positions of a subset for a value.
+
+    Raises
+    ------
+    LimitError
+        If a limit stops the work, since a part of the list would show false gaps.
+
+    Notes
+    -----
+    The guarantee is that every subset sum up to the cap is within `error` of a value, and every
+    value is within `error` of the sum of its subset.
+
+    Examples
+    --------
+    >>> sums = subset_sums([3, 5, 9], eps=0, cap=12)
+    >>> sums.values.tolist(), sums.recover(8).tolist()
+    ([0, 3, 5, 8, 9, 12], [0, 1])
+    """
+    options = options_for(
+        eps=eps,
+        method=method,
+        backend=backend,
+        smoothness=smoothness,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+        threads=threads,
+        progress=progress,
+        cancel=cancel,
+    )
+    return all_sums(items, cap, counts, options)
 
 
-def all_sums(items: object, cap: object, options: Options) -> SubsetSums:
-    context = start_run(options)
-    amounts = read_amounts(items)
-    offset = exact_sum(np.minimum(amounts.values, 0))
-    sizes = np.abs(amounts.values)
-    span = exact_sum(sizes)
+def all_sums(items: object, cap: object, counts: object, options: Options) -> SubsetSums:
+    """Negative items are taken beforehand, and choosing an absolute value puts one back."""
+    context = open_context(options)
+    amounts, multiset = read_multiset(items, counts)
+    span = int(multiset.most) - multiset.least
     if cap is not None:
         limit = exact_number(cap, "cap")
-        span = min(span, math.floor(amounts.units(limit)) - offset)
+        span = min(span, math.floor(amounts.units(limit)) - multiset.least)
         if span < 0:
             raise InfeasibleError(f"no subset sums to at most the cap, {number_text(limit)}")
-    try:
-        found = build_sum_set(sizes, math.floor(context.options.exact_eps * span), span, context)
-    except OutOfReach as refusal:
-        raise refusal.as_limit_error(span) from None
-    except Interrupted:
-        raise LimitError(
-            "time ran out before the sums were complete; raise eps or the limit"
-        ) from None
-    context.lift_limits()
-    return SubsetSums(found, amounts, offset, span + offset, context)
+    slack = math.floor(options.exact_eps * span)
+    sizes, pieces = np.abs(multiset.values), None
+    if multiset.counts is not None:
+        try:
+            pieces = split_counts(sizes, multiset.counts)
+        except OutOfReach as refusal:
+            raise refusal.as_limit_error(span) from None
+        sizes = pieces.values
+    found = finished_list(build_sum_set(sizes, slack, span, context), span, context)
+    true_sums = checks.some_subset_sums(sizes, span)
+    checks.check_sums(found.values, found.unit, found.error, slack, span, true_sums)
+
+    def oracle(value: int) -> Subset:
+        chosen, taken = found.recover(value), np.zeros_like(multiset.available)
+        checks.require_positions(np.sort(chosen), len(sizes))
+        if pieces is None:
+            taken[chosen] = 1
+        else:
+            used, copies = pieces.items_of(chosen)
+            taken[used] = copies
+        taken = np.where(multiset.values < 0, multiset.available - taken, taken)
+        indices = np.flatnonzero(taken)
+        return indices, compact(taken[indices])
+
+    grid = Grid(
+        found.values, found.unit, multiset.least, found.error, span + multiset.least, amounts.unit
+    )
+    return SubsetSums(grid, multiset, found, oracle, context)

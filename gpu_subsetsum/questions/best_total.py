@@ -1,175 +1,30 @@
-"""The entry points for the three problems."""
+"""The pipeline of Subset Sum, Partition and Unbounded Subset Sum."""
 
+import math
 import time
-from collections.abc import Callable, Iterable
 from dataclasses import replace
-from fractions import Fraction
-from typing import Any, TypedDict, Unpack
 
 import numpy as np
 
-from gpu_subsetsum.backends.choice import require_cuda
-from gpu_subsetsum.errors import InfeasibleError, ItemError
-from gpu_subsetsum.model.context import OutOfReach, SolveContext
-from gpu_subsetsum.model.instance import Answer
-from gpu_subsetsum.model.options import (
-    DEFAULT_EPS,
-    Options,
-    Progress,
-    Tolerance,
-    options_for,
-    require_flag,
-)
-from gpu_subsetsum.numbers.amounts import (
-    LEDGER_PLACES,
-    Amounts,
-    Number,
-    NumberLike,
-    distance,
-    exact_number,
-    read_amounts,
-    read_counts,
-)
-from gpu_subsetsum.numbers.integers import exact_sum
-from gpu_subsetsum.questions import short_path
-from gpu_subsetsum.questions.contract import status_of
-from gpu_subsetsum.questions.many_floats import of_floats
-from gpu_subsetsum.questions.stock import (
-    Aim,
-    Multiset,
-    nearer,
-    one_side,
-    sides_of,
-    slack_for,
-    the_rest,
-)
+from gpu_subsetsum.drivers.best import Closest, nearer
+from gpu_subsetsum.errors import InfeasibleError, InputError, ItemError
+from gpu_subsetsum.model.context import DRIVER_HORIZON, HORIZON, OutOfReach, SolveContext
+from gpu_subsetsum.model.instance import Answer, Sense
+from gpu_subsetsum.model.multiset import Aim
+from gpu_subsetsum.model.options import Options, require_flag
+from gpu_subsetsum.model.problem import Problem, read_multiset
+from gpu_subsetsum.model.steps import CutShort, Finished, Outcome, Task
+from gpu_subsetsum.numbers.amounts import LEDGER_PLACES
+from gpu_subsetsum.planning.fast_path import door
+from gpu_subsetsum.planning.fast_path.integers import Shortcut
+from gpu_subsetsum.planning.solver import Solve
+from gpu_subsetsum.questions.arguments import open_context
+from gpu_subsetsum.questions.results import checked_shortcut, checked_solution
 from gpu_subsetsum.solution import Partition, Solution, number_text
-
-Items = Iterable[NumberLike] | Amounts
-
-PROBLEMS = ("subset_sum", "partition", "unbounded")
-
-
-class Controls(TypedDict, total=False):
-    """The keyword arguments that all entry points share, beyond those they spell out."""
-
-    time_limit: float | None
-    memory_limit: int | str | None
-    threads: int | None
-    smoothness: int
-    progress: Callable[[Progress], object] | None
-
-
-def subset_sum(
-    items: Items,
-    target: NumberLike,
-    *,
-    eps: Tolerance = DEFAULT_EPS,
-    mode: str = "at_most",
-    counts: Items | None = None,
-    overshoot: bool = False,
-    min_items: int | None = None,
-    max_items: int | None = None,
-    tolerance: NumberLike | None = None,
-    prefer: str | None = None,
-    method: str = "auto",
-    backend: str = "auto",
-    **controls: Unpack[Controls],
-) -> Solution:
-    """Choose items, each at most once (or `counts` times), whose total is close to `target`.
-
-    The total is within a fraction `eps` of the best one that `mode` allows; `eps=0` is exact.
-    Only selections of `min_items` to `max_items` count. A total within `tolerance` of the target is
-    a hit, and `prefer` picks the "fewest" or the "most" items among hits, or else best totals.
-    """
-    options = options_for(
-        eps,
-        mode,
-        overshoot,
-        method,
-        backend,
-        min_items=min_items,
-        max_items=max_items,
-        tolerance=tolerance,
-        prefer=prefer,
-        **controls,
-    )
-    return solve("subset_sum", items, target, counts, options)
-
-
-def unbounded_subset_sum(
-    items: Items,
-    target: NumberLike,
-    *,
-    eps: Tolerance = DEFAULT_EPS,
-    mode: str = "at_most",
-    overshoot: bool = False,
-    min_items: int | None = None,
-    max_items: int | None = None,
-    tolerance: NumberLike | None = None,
-    prefer: str | None = None,
-    method: str = "auto",
-    backend: str = "auto",
-    **controls: Unpack[Controls],
-) -> Solution:
-    """Like `subset_sum`, but each item, which must be above 0, may be used again and again."""
-    options = options_for(
-        eps,
-        mode,
-        overshoot,
-        method,
-        backend,
-        min_items=min_items,
-        max_items=max_items,
-        tolerance=tolerance,
-        prefer=prefer,
-        **controls,
-    )
-    return solve("unbounded", items, target, None, options)
-
-
-def partition(
-    items: Items,
-    *,
-    eps: Tolerance = DEFAULT_EPS,
-    counts: Items | None = None,
-    equal_sizes: bool = False,
-    method: str = "auto",
-    backend: str = "auto",
-    **controls: Unpack[Controls],
-) -> Partition:
-    """Split the items in two, with the lighter side within `eps` of the heaviest it can be.
-
-    With `equal_sizes`, the sides' numbers of items differ by at most one.
-    """
-    options = options_for(eps, "at_most", False, method, backend, **controls)
-    return solve_partition(items, counts, equal_sizes, options)
-
-
-def solve_partition(
-    items: object, counts: object, equal_sizes: bool, options: Options, thorough: bool = False
-) -> Partition:
-    require_flag(equal_sizes, "equal_sizes")
-    if equal_sizes:
-        items = read_amounts(items)
-        counts = None if counts is None else read_counts(counts, len(items))
-        size = len(items) if counts is None else exact_sum(counts)
-        options = replace(options, min_items=size // 2, max_items=size - size // 2)
-    split = solve("partition", items, None, counts, options, thorough)
-    assert isinstance(split, Partition)
-    return (
-        replace(split, min_items=None, max_items=None, equal_sizes=True) if equal_sizes else split
-    )
-
-
-def start_run(options: Options) -> SolveContext:
-    if options.backend == "cuda":
-        require_cuda()
-    return SolveContext(options)
 
 
 def solve(
-    problem: str,
+    kind: str,
     items: object,
     target: object,
     counts: object,
@@ -178,130 +33,110 @@ def solve(
 ) -> Solution:
     """With `thorough`, a near miss is followed up whatever the amounts look like."""
     started = time.perf_counter()
-    if not options.is_plain or counts is not None or problem == "unbounded":
-        return _in_full(problem, items, target, counts, start_run(options), thorough)
-    if quick := short_path.of_listed(problem, items, target, options, started):
-        return quick
-    if quick := of_floats(problem, items, target, options, started):
-        return quick
-    amounts = read_amounts(items)
-    number = None if problem == "partition" else exact_number(target, "target")
-    quick = short_path.of_amounts(problem, amounts, number, options, started)
-    return quick or _in_full(
-        problem, amounts, target, None, SolveContext(options, started), thorough
-    )
-
-
-def _in_full(
-    problem: str,
-    items: object,
-    target: object,
-    counts: object,
-    context: SolveContext,
-    thorough: bool,
-) -> Solution:
-    options, amounts = context.options, read_amounts(items)
-    available = None if counts is None else read_counts(counts, len(amounts))
-    stock = Multiset(amounts.values, available, problem == "unbounded")
-    if problem == "partition":
-        asked = amounts.number(stock.total // 2)
-    else:
-        asked = exact_number(target, "target")
-    units = amounts.units(asked)
-    _require_solvable(stock, amounts, asked, options.mode)
-    tolerance = None if options.tolerance is None else exact_number(options.tolerance, "tolerance")
-    margin, count_bound = None if tolerance is None else amounts.units(tolerance), None
+    if options.is_plain and counts is None and kind != "unbounded":
+        items = door.attempt(kind, items, target, options)
+        if type(items) is Shortcut:
+            return checked_shortcut(kind, items, options, started)
+    context = open_context(options, started, DRIVER_HORIZON if options.has_constraints else HORIZON)
+    problem = Problem.parse(kind, items, target, counts, options)
+    _require_solvable(problem)
     if options.has_constraints:
-        from gpu_subsetsum.questions.wishes import answer_wishes
+        from gpu_subsetsum.drivers.closest import closest_under_constraints
 
-        answer, count_bound = answer_wishes(stock, units, margin, context)
+        closest = closest_under_constraints(problem, context)
     else:
-        answer = _best(stock, units, context)
-    if not options.has_eps and (thorough or 0 < (amounts.places or 0) <= LEDGER_PLACES):
-        answer = _followed_up(stock, units, margin, answer, context)
-    if not (len(answer.indices) or stock.all_positive or options.has_constraints or units):
-        from gpu_subsetsum.questions.wishes import cancelling
-
-        answer = cancelling(stock, context) or answer
-    status = status_of(stock, units, answer, context, margin, count_bound)
-    taken = np.ones(len(answer.indices), np.int64) if answer.counts is None else answer.counts
-    total, bound = amounts.number(answer.total), amounts.number(answer.bound)
-    gap = amounts.number(answer.bound - answer.total)
-    if options.mode != "at_most":
-        across = (answer.total - units) * (answer.bound - units) < 0
-        gap = distance(*(distance(end, asked) if across else end for end in (total, bound)))
-    fields = _other_side(stock, answer, amounts) if problem == "partition" else {}
-    return (Partition if fields else Solution)(
-        problem=problem,
-        mode=options.mode,
-        target=asked,
-        eps=options.shown_eps,
-        overshoot=bool(options.overshoot),
-        indices=answer.indices,
-        counts=taken,
-        total=total,
-        bound=bound,
-        gap=gap,
-        status=status,
-        method=answer.method,
-        backend=context.device.backend,
-        stats=context.finish(),
-        min_items=None if options.min_items is None else int(options.min_items),
-        max_items=None if options.max_items is None else int(options.max_items),
-        tolerance=tolerance,
-        prefer=options.prefer,
-        count_bound=count_bound,
-        **fields,
-    )
+        closest = _closest(problem, context)
+    if isinstance(closest.outcome, Finished):
+        closest = closest._replace(answer=_followed_up(problem, closest.answer, thorough, context))
+    return checked_solution(problem, closest, context)
 
 
-def _best(stock: Multiset, target: Fraction, context: SolveContext) -> Answer:
+def solve_partition(
+    items: object, counts: object, equal_sizes: bool, options: Options, thorough: bool = False
+) -> Partition:
+    require_flag(equal_sizes, "equal_sizes")
+    if equal_sizes:
+        if options.min_items is not None or options.max_items is not None:
+            raise InputError("equal_sizes goes without min_items and max_items")
+        items, multiset = read_multiset(items, counts)
+        counts, size = multiset.counts, multiset.size
+        options = replace(options, min_items=size // 2, max_items=size - size // 2)
+    split = solve("partition", items, None, counts, options, thorough)
+    assert isinstance(split, Partition)
+    if equal_sizes:
+        return replace(split, min_items=None, max_items=None, equal_sizes=True)
+    return split
+
+
+def _closest(problem: Problem, context: SolveContext) -> Closest:
+    """Without constraints there is no driver: each side of the target is one solve."""
     sides: list[Answer] = []
-    for whole, sense in sides_of(stock, target, context.options.mode):
-        if sides and sides[0].total == target:
+    outcome: Outcome[None] = Finished(None)
+    for target, sense in problem.sides:
+        if sides and sides[0].total == problem.target:
             break
-        slack, scale = slack_for(stock, whole, sense, context)
+        scale = _scale_of_eps(problem, target, sense)
+        slack = math.floor(problem.options.exact_eps * scale)
+        aim = Aim(target, sense, slack, overshoot=problem.options.overshoot)
         try:
-            sides.append(
-                one_side(stock, Aim(whole, sense, slack), context, context.options.overshoot)
-            )
+            side = Solve.of(problem.multiset, aim, context)
         except OutOfReach as refusal:
             raise refusal.as_limit_error(scale) from None
-    return nearer(sides, target)
+        ended = Task(side.steps(), context).run()
+        if isinstance(ended, CutShort):
+            if ended.refusal:
+                raise ended.refusal.as_limit_error(scale)
+            outcome = ended
+        sides.append(side.answer())
+    return Closest(nearer(sides, problem.target), outcome)
 
 
-def _followed_up(
-    stock: Multiset,
-    target: Fraction,
-    margin: Fraction | None,
-    answer: Answer,
-    context: SolveContext,
-) -> Answer:
-    """Spend a little exact work on a total that misses a target that nothing rules out."""
-    decided = margin is not None or context.options.prefer or context.timed_out
-    if decided or answer.total == target or answer.bound != target:
-        return answer
-    from gpu_subsetsum.questions.wishes import followed_up
-
-    return followed_up(stock, int(target), answer, context)
-
-
-def _other_side(stock: Multiset, answer: Answer, amounts: Amounts) -> dict[str, Any]:
-    rest, left = the_rest(stock, answer.indices, answer.counts)
-    difference = amounts.number(stock.total - 2 * answer.total)
-    return {"rest": rest, "rest_counts": left, "difference": difference}
+def _scale_of_eps(problem: Problem, target: int, sense: Sense) -> int:
+    """A floor under the best total, unless everything fits. It counts from the least total."""
+    multiset = problem.multiset
+    room = target - multiset.least
+    if sense is Sense.AT_LEAST:
+        # For "nearest" the target was rounded up, and eps is relative to the real one.
+        return max(0, room - 1 if problem.options.mode == "nearest" else room)
+    sizes = multiset.values if multiset.all_positive else np.abs(multiset.values)
+    if multiset.counts is not None:
+        sizes = sizes[multiset.counts > 0]
+    if not len(sizes):
+        return room
+    largest = int(sizes.max())
+    if largest > room:
+        largest = int(sizes[sizes <= room].max(initial=0))
+    # Greedy filling stops within an item of the target.
+    return max(largest, room + 1 - (int(sizes.min()) if multiset.unbounded else largest))
 
 
-def _require_solvable(stock: Multiset, amounts: Amounts, target: Number, mode: str) -> None:
-    if stock.unbounded and not stock.all_positive:
-        position = int((stock.values <= 0).argmax())
-        shown = number_text(amounts.number(int(stock.values[position])))
+def _followed_up(problem: Problem, answer: Answer, thorough: bool, context: SolveContext) -> Answer:
+    options, target = problem.options, problem.target
+    is_ledger = 0 < (problem.amounts.places or 0) <= LEDGER_PLACES
+    is_decided = options.has_eps or options.prefer or problem.tolerance is not None
+    if (thorough or is_ledger) and not is_decided and answer.total != target == answer.bound:
+        from gpu_subsetsum.drivers.follow_up import follow_up_near_miss
+
+        return follow_up_near_miss(problem, answer, context)
+    is_empty = not len(answer.indices) and not options.has_constraints
+    if is_empty and target == 0 and not problem.multiset.all_positive:
+        from gpu_subsetsum.drivers.follow_up import cancelling
+
+        return cancelling(problem.multiset, context) or answer
+    return answer
+
+
+def _require_solvable(problem: Problem) -> None:
+    multiset, amounts, mode = problem.multiset, problem.amounts, problem.options.mode
+    if multiset.unbounded and not multiset.all_positive:
+        position = int((multiset.values <= 0).argmax())
+        shown = number_text(amounts.number(int(multiset.values[position])))
         raise ItemError(f"items[{position}] is {shown}; reusable items must be above 0", position)
-    if mode == "at_most" and amounts.units(target) < stock.least:
-        extreme = f"the least possible is {number_text(amounts.number(stock.least))}"
-    elif mode == "at_least" and amounts.units(target) > stock.most:
-        extreme = f"the greatest possible is {number_text(amounts.number(int(stock.most)))}"
+    if mode == "at_most" and problem.target < multiset.least:
+        extreme = f"the least possible is {number_text(amounts.number(multiset.least))}"
+    elif mode == "at_least" and problem.target > multiset.most:
+        extreme = f"the greatest possible is {number_text(amounts.number(int(multiset.most)))}"
     else:
         return
     side = mode.replace("_", " ")
-    raise InfeasibleError(f"no total is {side} {number_text(target)}: {extreme}")
+    raise InfeasibleError(f"no total is {side} {number_text(problem.given_target)}: {extreme}")

@@ -7,7 +7,7 @@ from typing import Any
 from gpu_subsetsum.errors import InputError
 from gpu_subsetsum.files.instance_file import InstanceFile
 from gpu_subsetsum.model.options import CONSTRAINTS, MODES, PREFERENCES
-from gpu_subsetsum.questions.best_total import PROBLEMS
+from gpu_subsetsum.model.problem import PROBLEMS
 from gpu_subsetsum.solution import MULTIWAY, number_text
 from gpu_subsetsum.verification.parts import verify_parts
 from gpu_subsetsum.verification.plain_sums import any_total

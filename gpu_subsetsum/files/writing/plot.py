@@ -44,17 +44,10 @@ def _save(figure: Any, path: Path) -> None:
 def plot_sums(sums: "SubsetSums", target: Number | None, reached: bool | None, path: Path) -> None:
     from matplotlib.figure import Figure
 
-    units, amounts = sums._found.values, sums._amounts
-    ends = int(sums._part(0, 1)[0]), int(sums.cap), int(target or 0)
+    ends = int(sums[0]), int(sums.cap), int(target or 0)
     exponent = len(number_text(max(abs(end) for end in ends))) - 1
     scale = 10**exponent if exponent > 100 else 1  # Floats end near 1e308.
-    divisor, unit = scale * amounts.denominator, sums._found.unit
-    exact = (
-        units * (unit / divisor)
-        if units.dtype != object and max(divisor, unit) < 10**300
-        else units.astype(object) * unit / divisor
-    )
-    values = np.asarray(exact, np.float64) + sums._offset / divisor
+    values = sums.grid.as_floats(scale)
     error, cap = (float(Fraction(number) / scale) for number in (sums.error, sums.cap))
 
     figure = Figure(figsize=(10, 4.6), dpi=150, layout="constrained")
@@ -112,14 +105,14 @@ def plot_parts(split: Partition | MultiwayPartition, instance: InstanceFile, pat
             split.bound,
         )
     shown = max(1, _MOST_PIECES // len(parts))
-    pieces = [np.sort(exact_product(amounts.values[own], copies))[::-1] for own, copies in parts]
+    pieces = [np.sort(exact_product(amounts.values[part], copies))[::-1] for part, copies in parts]
     exponent = (
-        len(number_text(max(exact_sum(np.abs(own)) for own in pieces) // amounts.denominator)) - 1
+        len(number_text(max(exact_sum(np.abs(part)) for part in pieces) // amounts.denominator)) - 1
     )
     scale = 10**exponent if exponent > 100 else 1
     boxes, colours = [], []
-    for number, own in enumerate(pieces, 1):
-        heights, foot = [*own[: shown - 1].tolist(), exact_sum(own[shown - 1 :])], 0.0
+    for number, part in enumerate(pieces, 1):
+        heights, foot = [*part[: shown - 1].tolist(), exact_sum(part[shown - 1 :])], 0.0
         for at, height in enumerate(filter(None, heights)):
             left, right, top = (
                 number - 0.4,

@@ -18,7 +18,7 @@ def _pieces(sums: SubsetSums, context: SolveContext) -> Iterator[list[Number]]:
     for start in range(0, len(sums), _PIECE):
         if start:
             context.check()
-        yield sums._part(start, start + _PIECE)
+        yield sums[start : start + _PIECE]
 
 
 def _is_plain(piece: list[Number]) -> bool:
@@ -26,7 +26,7 @@ def _is_plain(piece: list[Number]) -> bool:
 
 
 def json_pieces(sums: SubsetSums, more: dict[str, Any], context: SolveContext) -> Iterator[str]:
-    yield json.dumps(sums._fields() | more)[:-1] + ', "values": ['
+    yield json.dumps(sums.to_dict(values=False) | more)[:-1] + ', "values": ['
     for number, piece in enumerate(_pieces(sums, context)):
         yield (
             ", " * bool(number)

@@ -1,11 +1,18 @@
-"""Bounds on the largest part, from how the largest items must share the parts."""
+"""Bounds on the largest part, from how the largest items must share the parts.
+
+Source: Dell'Amico and Martello, "Optimal scheduling of tasks on identical parallel processors",
+    ORSA Journal on Computing, 1995.
+Problem: a lower bound for multiway partition.
+Cost: O(n) on sorted items.
+Limits: tight only where the parts hold few items each.
+"""
 
 import numpy as np
 
 from gpu_subsetsum.numbers.integers import Integers, exact_sum, prefix_sums
 
 
-def crowding_bound(descending: Integers, parts: int, equal_sizes: bool) -> int:
+def pigeonhole_bound(descending: Integers, parts: int, equal_sizes: bool) -> int:
     bounds = [int(descending[0])]
     if len(descending) > parts:
         bounds.append(_fullest_parts(descending, parts))

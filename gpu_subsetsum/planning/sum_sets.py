@@ -1,5 +1,6 @@
 """Build an approximate set of all subset sums, by the sweep or by the trees."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -10,7 +11,8 @@ from gpu_subsetsum.methods.dp.sweep import Sweep
 from gpu_subsetsum.methods.shared import costs
 from gpu_subsetsum.methods.wu_chen.dense_groups import find_dense_group
 from gpu_subsetsum.methods.wu_chen.preparation import Request, Scheme, prepare
-from gpu_subsetsum.model.context import OutOfReach, SolveContext, log
+from gpu_subsetsum.model.context import OutOfReach, SolveContext
+from gpu_subsetsum.model.steps import Step, Steps, Work
 from gpu_subsetsum.numbers.integers import (
     WORD_LIMIT,
     Indices,
@@ -19,9 +21,13 @@ from gpu_subsetsum.numbers.integers import (
     common_divisor,
     compact,
     complement,
+    exact_sum,
+    holding,
 )
+from gpu_subsetsum.planning.portfolio import Portfolio, Subsolver
 
-_MANY_ITEMS = 200
+_KEPT_BITS = 59  # Two bits to spare below WORD_LIMIT.
+_MANY_ITEMS = 200  # Fewer are swept before a solid run would have been found.
 _WORDS_AT_ONCE = 1 << 14
 _VALUE_BYTES = 32  # A value, and the arrays it is made from.
 
@@ -37,17 +43,20 @@ class SumSet:
     unit: int = 1
 
 
-def build_sum_set(sizes: Integers, slack: int, cap: int, context: SolveContext) -> SumSet:
+def build_sum_set(sizes: Integers, slack: int, cap: int, context: SolveContext) -> Work[SumSet]:
     """For items of 0 or more. Counts in a coarser unit where the items or their width allow it."""
     kept = np.flatnonzero((sizes > 0) & (sizes <= cap))
     values = compact(sizes[kept])
-    unit, loss = max(1, common_divisor(values)), 0
-    coarse = 1 << max(0, cap.bit_length() - 59)
+    cap = min(cap, exact_sum(values))
+    unit, loss = max(1, common_divisor(values, context.check)), 0
+    coarse = 1 << max(0, cap.bit_length() - _KEPT_BITS)
     if cap // unit >= WORD_LIMIT and 4 * coarse * len(values) <= slack:
         unit, loss = coarse, coarse * len(values)
         kept, values = kept[values >= unit], values[values >= unit]
+    scaled = compact(holding(values, unit) // unit)
+    request = Request(scaled, min(slack - loss, cap) // unit, cap // unit)
     try:
-        found = _cheapest(compact(values // unit), (slack - loss) // unit, cap // unit, context)
+        found = yield from _by_portfolio(request, context)
     except OutOfReach as refusal:
         raise refusal.scaled(unit) from None
     return SumSet(
@@ -59,32 +68,33 @@ def build_sum_set(sizes: Integers, slack: int, cap: int, context: SolveContext) 
     )
 
 
-def _cheapest(values: Integers, slack: int, cap: int, context: SolveContext) -> SumSet:
-    """Sweep until the trees, once planned, would cost less than the sweep has cost so far."""
-    if context.options.method == "smooth":
-        return _by_trees(prepare(Request(values, slack, cap), context), slack, cap, context)
-    if solid := _around_a_solid_run(values, slack, cap, context):
+def _by_portfolio(request: Request, context: SolveContext) -> Work[SumSet]:
+    values, slack, cap = request.values, request.budget, request.cap
+    method, built = context.options.method, list[SumSet]()
+    if method != "smooth" and (solid := _around_a_solid_run(values, slack, cap, context)):
         return solid
-    swept = Sweep(values, slack, cap, context)
-    plan_after = costs.tree_planning_work(values, slack, cap)
-    may_plan = context.options.method == "auto"
-    scheme, spent = None, 0.0
-    with context.stage("sweep"):
-        for step in swept.passes(lambda: 0):
-            spent += step.work
-            crowded = not swept.trail.sums.can_grow_to(len(swept.trail.sums), context)
-            if may_plan and (spent > 2 * plan_after or crowded):
-                may_plan = False
-                try:
-                    scheme = prepare(Request(values, slack, cap), context)
-                except OutOfReach as refusal:
-                    log.info("smooth drops out: %s", refusal)
-            if scheme and (crowded or scheme.work < min(2 * spent, step.remaining)):
-                log.info("smooth leads: its estimate of %.2g s is the lowest", scheme.work)
-                return _by_trees(scheme, slack, cap, context)
-            context.check()
-    points, error = _points(*_ends(swept, cap), slack, cap, context)
-    return SumSet(points, error, swept.recover, "sweep")
+
+    def by_sweep() -> Steps:
+        swept = Sweep(values, slack, cap, context)
+        yield from swept.passes(lambda: 0)
+        points, error = _points(*_ends(swept, cap), slack, cap, context)
+        built.append(SumSet(points, error, swept.recover, "sweep"))
+
+    def by_trees() -> Steps:
+        scheme = prepare(request, context)
+        yield Step(scheme.work, scheme.work)
+        built.append(_by_trees(scheme, slack, cap, context))
+
+    planning = costs.tree_planning_work(values, slack, cap)
+    subsolvers = [
+        Subsolver("sweep", by_sweep, share=0.5),
+        Subsolver("smooth", by_trees, share=0.5, startup_work=planning),
+    ]
+    portfolio = Portfolio([each for each in subsolvers if method in ("auto", each.name)], context)
+    yield from portfolio.steps(lambda: bool(built))
+    if not built:
+        raise min(portfolio.refusals, key=lambda refusal: refusal.slack or math.inf)
+    return built[0]
 
 
 def _ends(swept: Sweep, cap: int) -> tuple[Integers, Integers]:

@@ -1,0 +1,1 @@
+"""Selections with a given number of items (`exact`), a range of them, or the fewest or most."""
