@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gpu_subsetsum import InputError, LimitError, matches
-from gpu_subsetsum.methods.dp import counting
+from gpu_subsetsum.methods.dp import count_halves, count_table
 from gpu_subsetsum.methods.meet_in_middle import by_cardinality, horowitz_sahni, schroeppel_shamir
 from gpu_subsetsum.planning import portfolio
 from gpu_subsetsum.questions import all_matches
@@ -20,10 +20,10 @@ from tests.reference import selections, stocks, targets_for
 @pytest.fixture(params=["table", "two-lists", "halves", "by-count", "solving"])
 def way(request, monkeypatch):
     if request.param == "table":
-        monkeypatch.setattr(counting, "_LONGEST_HALF", 0)
-        monkeypatch.setattr(counting, "_BLOCK", 16)
+        monkeypatch.setattr(count_halves.Tuning, "longest_half", 0)
+        monkeypatch.setattr(count_table.Tuning, "block", 16)
     elif request.param == "two-lists":
-        monkeypatch.setattr(counting.Table, "work", math.inf)
+        monkeypatch.setattr(count_table.Table, "work", math.inf)
     else:
         monkeypatch.setattr(MatchSearch, "count", lambda *_: None)
         monkeypatch.setattr(all_matches, "_QUICK_COUNT_WORK", 99)

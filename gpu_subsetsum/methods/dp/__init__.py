@@ -1,4 +1,8 @@
-"""The interval sweep, for bounded items and, as `closure`, for items that may repeat.
+"""Dynamic programming over sums.
 
-Imports `shared` and below.
+Exact tables: `bitset`, `residues`, and `counting` with its two ways to count.
+Sums as `intervals`: `sweep` (with `item_order` and `checkpoints`) for items that are used once,
+and `unbounded_sweep` (with `closure` and `unwinding`) for items that may repeat.
+
+Imports `methods.shared`, and `backends` and below.
 """

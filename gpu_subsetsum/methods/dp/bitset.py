@@ -1,4 +1,13 @@
-"""The exact bitset on Python integers, for jobs too small to repay loading a compiler."""
+"""Bellman's dynamic program as a bitset, on Python integers.
+
+Bit s of row i is set if some of the first i items sum to s. Every row is kept, so that a subset
+can be read back. This serves jobs that are too small to repay loading a compiler.
+
+Source: Bellman, Dynamic Programming, 1957. The shift-or form is folklore.
+Problem: Exact Subset Sum in either sense. Items that may repeat go through binary splitting.
+Cost: O(n t / w) time and memory, for n rows, a cap of t and words of w bits.
+Limits: It runs as one step, so callers keep `table_bits` within MAX_TABLE_BITS.
+"""
 
 import numpy as np
 
@@ -9,8 +18,16 @@ from gpu_subsetsum.model.instance import Incumbent, Sense
 from gpu_subsetsum.model.steps import Step, Steps
 from gpu_subsetsum.numbers.integers import Indices, Integers, as_float
 
-MAX_TABLE_BITS = 1 << 28
-_ITEM_WORK = 0.3e-6
+MAX_TABLE_BITS = 1 << 28  # A larger table is too much for one step.
+_ROW_HEADER_BITS = 256  # What a Python integer takes beside its digits.
+_BITS_PER_BYTE = 7  # Python keeps 30 bits in four bytes.
+
+
+class Tuning:
+    """Values that steer the search. None affects whether an answer is valid."""
+
+    # The interpreter's work for a row, however short that is.
+    row_work = 0.3e-6
 
 
 def _rows(incumbent: Incumbent) -> int:
@@ -21,41 +38,50 @@ def _rows(incumbent: Incumbent) -> int:
 
 
 def table_bits(incumbent: Incumbent) -> float:
-    return as_float(_rows(incumbent) * (incumbent.cap + 256))
+    return as_float(_rows(incumbent) * (incumbent.cap + _ROW_HEADER_BITS))
 
 
 def bitset_work(incumbent: Incumbent) -> float:
-    return _rows(incumbent) * _ITEM_WORK + table_bits(incumbent) * costs.BIG_INTEGER_BIT
+    return _rows(incumbent) * Tuning.row_work + table_bits(incumbent) * costs.BIG_INTEGER_BIT
 
 
 def bitset(incumbent: Incumbent, context: SolveContext) -> Steps:
-    if not context.fits(size := table_bits(incumbent) / 7):
+    size = table_bits(incumbent) / _BITS_PER_BYTE
+    if not context.fits(size):
         raise OutOfReach(context.shortage("the bitset", size))
     work = bitset_work(incumbent)
     yield Step(work, work)
     values = incumbent.instance.values
     if incumbent.instance.unbounded:
-        lots = split_counts(values, incumbent.cap // values)
-        incumbent.offer(*lots.items_of(_best_subset(lots.values, incumbent, context)))
+        split = split_counts(values, incumbent.cap // values)
+        chosen = _best_subset(split.values, incumbent, context)
+        incumbent.offer(*split.items_of(chosen))
     else:
         incumbent.offer(_best_subset(values, incumbent, context))
     incumbent.tighten(incumbent.total)
 
 
 def _best_subset(values: Integers, incumbent: Incumbent, context: SolveContext) -> Indices:
-    aim, cap = incumbent.bound, incumbent.cap
-    mask, items, rows = (2 << cap) - 1, values.tolist(), [1]
+    aim = incumbent.bound
+    cap = incumbent.cap
+    mask = (2 << cap) - 1
+    items = values.tolist()
+    row = 1
+    rows = [row]
     for item in items:
-        rows.append((rows[-1] | rows[-1] << item) & mask if item <= cap else rows[-1])
+        if item <= cap:
+            row = (row | row << item) & mask
+        rows.append(row)
     context.counts["bitset_words"] += len(items) * (cap // 64 + 1)
     if incumbent.sense is Sense.AT_MOST:
-        total = rows[-1].bit_length() - 1
+        total = row.bit_length() - 1
     else:
-        above = rows[-1] >> aim
-        total = aim + (above & -above).bit_length() - 1
+        above = row >> aim
+        lowest_bit = above & -above
+        total = aim + lowest_bit.bit_length() - 1
     taken = []
     for index in reversed(range(len(items))):
-        if not rows[index] >> total & 1:
+        if not rows[index] >> total & 1:  # The earlier items cannot make it alone.
             taken.append(index)
             total -= items[index]
     return np.array(taken, np.int64)

@@ -1,4 +1,15 @@
-"""The interval sweep's state, with checkpoints from which a subset can be recovered."""
+"""Checkpointed dynamic programming: sums as intervals, from which a subset can be recovered.
+
+Only some of the lists of sums are kept. Recovery walks back through these checkpoints. Between two
+of them it recomputes the list at the middle item and recurses, on just the range of sums that can
+still lead to the wanted total.
+
+Source: Folklore.
+Problem: Add items one at a time, then name a subset whose sum lies in a given window.
+Cost: O(L) time an item, for lists of L intervals. With k items between checkpoints, recovery takes
+    O(n L log k) time, and O(L log k) memory beside the store.
+Limits: Two checkpoints are kept even if they outgrow the store.
+"""
 
 import numpy as np
 
@@ -6,20 +17,28 @@ from gpu_subsetsum.methods.dp.intervals import Intervals
 from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.numbers.integers import Indices
 
-STORE_BYTES = 64 << 20
+STORE_BYTES = 64 << 20  # For all checkpoints. A smaller store makes recovery recompute more.
 _OVERHEAD_BYTES = 400  # The Python objects of one checkpoint.
+
+
+class Tuning:
+    """Values that steer the search. None affects whether an answer is valid."""
+
+    # The store takes at most one of so many parts of a memory limit. The passes need the rest.
+    memory_parts = 8
 
 
 class CheckpointedSweep:
     """Every `stride`-th list is kept. When they outgrow the store, the stride doubles."""
 
     def __init__(self, slack: int, cap: int, context: SolveContext, share: float = 1.0) -> None:
+        """`share` is this sweep's part of the store, where several are alive at once."""
         self.sums = Intervals.of_zero(slack, cap)
         self.context = context
-        limited = context.options.memory_limit is not None
-        self._store = share * (
-            min(STORE_BYTES, context.memory_limit // 8) if limited else STORE_BYTES
-        )
+        store = STORE_BYTES
+        if context.options.memory_limit is not None:
+            store = min(store, context.memory_limit // Tuning.memory_parts)
+        self._store = share * store
         self._labels: list[int] = []
         self._items: list[int] = []
         self._checkpoints: list[Intervals] = []
@@ -27,24 +46,28 @@ class CheckpointedSweep:
         self._stride = 1
 
     def add(self, label: int, item: int, floor: int, cap: int, ahead: float = 0) -> None:
-        """Offer an item to the sums from `floor` to `cap`. One that adds nothing is forgotten."""
+        """Add an item to the sums from `floor` to `cap`. One that adds nothing is forgotten."""
         before = self.sums.between(floor, cap)
-        self.sums = before.plus(item, item, cap, self.context, ahead)
-        if self.sums is before:
+        after = before.plus(item, item, cap, self.context, ahead)
+        if after is before:
+            self.sums = before
             return
         if len(self._items) % self._stride == 0:
-            self._checkpoints.append(before.compacted())
+            self._checkpoints.append(before.compacted(self.context))
             self._stored += _size(before)
+        self.sums = after  # Only now: if the copy is cut short, every sum can still be recovered.
         self._labels.append(label)
         self._items.append(item)
         while self._stored > self._store and len(self._checkpoints) > 2:
-            self._checkpoints, self._stride = self._checkpoints[::2], 2 * self._stride
+            self._checkpoints = self._checkpoints[::2]
+            self._stride *= 2
             self._stored = sum(map(_size, self._checkpoints))
 
     def recover(self, end: int) -> Indices:
         """The labels of a subset whose sum lies in the window at `end`, which the sums meet."""
         taken: list[int] = []
         for number in reversed(range(len(self._checkpoints))):
+            self.context.check()
             first = number * self._stride
             stop = min(first + self._stride, len(self._items))
             end = self._unwind(self._checkpoints[number], first, stop, end, taken)
@@ -65,7 +88,7 @@ class CheckpointedSweep:
             halfway = halfway.between(floor, end).plus(item, item, end, self.context)
             floor += item
         end = self._unwind(halfway, middle, stop, end, taken)
-        del halfway
+        del halfway  # Or the recursion below would keep it alive.
         return self._unwind(sums, first, middle, end, taken)
 
 

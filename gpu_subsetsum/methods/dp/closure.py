@@ -1,4 +1,15 @@
-"""The sums of items that may repeat, as intervals."""
+"""The sums of items that may repeat, as intervals: their closure under addition.
+
+Items go in from the smallest up, each as 1, 2, 4, ... copies. An item that the sums already cover
+adds nothing, and is skipped. Items that lie within the slack of each other form a chain, which
+goes in as one interval.
+
+Source: Our own. Doubling the copies is folklore.
+Problem: All sums up to a cap t, with any number of copies of each item, to within a slack.
+Cost: O(n log n + c L log t) time and O(n + L) memory, for c chains that are not skipped and lists
+    of L <= t / (slack + 2) + 1 intervals.
+Limits: Raises OutOfReach if the list outgrows memory.
+"""
 
 import numpy as np
 
@@ -8,47 +19,62 @@ from gpu_subsetsum.model.steps import Steps
 from gpu_subsetsum.numbers.integers import Integers
 
 
+class Tuning:
+    """Values that steer the search. None affects whether an answer is valid."""
+
+    # Chains tested in the first batch. Batches double, so a test costs about what it skips.
+    first_batch = 16
+
+
 def chains_of(values: Integers, slack: int) -> tuple[Integers, Integers]:
-    """Items that lie close enough are offered as one interval, a chain. Returns their two ends."""
+    """The least and the greatest item of each chain: a run of items with no gap past the slack."""
     ordered = np.sort(values)
     gaps = np.concatenate(([True], np.diff(ordered) > slack + 1, [True]))[: len(ordered) + 1]
     return ordered[gaps[:-1]], ordered[gaps[1:]]
 
 
 class Closure:
-    """`sums` grows up to `cap`, by the smallest items first. `waiting` have not been offered."""
+    """`sums` grows up to `cap`. `waiting` holds the least item of each chain yet to be added."""
 
     def __init__(self, values: Integers, slack: int, cap: int, context: SolveContext) -> None:
-        self.sums, self._cap, self._context = Intervals.of_zero(slack, cap), cap, context
-        self.waiting, self._mosts = chains_of(
-            values[values <= cap].astype(self.sums.lows.dtype), slack
-        )
-        self._previous = 0
+        self.sums = Intervals.of_zero(slack, cap)
+        self._cap = cap
+        self._context = context
+        fitting = values[values <= cap].astype(self.sums.lows.dtype)
+        self.waiting, self._mosts = chains_of(fitting, slack)
+        self._previous_length = 0
 
     def offer_next(self) -> Steps:
-        """Offer 1, 2, 4, ... copies of the next chain, until they add nothing."""
-        least, most, earlier = int(self.waiting[0]), int(self._mosts[0]), self.sums
+        """Add 1, 2, 4, ... copies of the next chain, until they change nothing."""
+        least = int(self.waiting[0])
+        most = int(self._mosts[0])
+        earlier = self.sums  # These are closed under addition, so what they cover is not new.
         while least <= self._cap and not earlier.cover(least, most):
             passes = len(self.waiting) + (self._cap // least).bit_length()
-            step = self.sums.forecast(self._previous, passes, self._cap, self._context)
-            yield step
-            before, self._previous = self.sums, len(self.sums)
-            self.sums = before.plus(
-                least, most, self._cap, self._context, passes * before.pass_work()
-            )
+            yield self.sums.forecast(self._previous_length, passes, self._cap, self._context)
+            before = self.sums
+            self._previous_length = len(before)
+            ahead = passes * before.pass_work()
+            self.sums = before.plus(least, most, self._cap, self._context, ahead)
             if self.sums is before:
                 break
-            least, most = 2 * least, 2 * most
-        self.waiting, self._mosts = self.waiting[1:], self._mosts[1:]
+            least *= 2
+            most *= 2
+        self._drop(1)
         self._skip_covered()
 
     def _skip_covered(self) -> None:
         """Leading chains that lie inside an interval would change nothing."""
-        size = 16
+        size = Tuning.first_batch
         while len(self.waiting):
-            new = ~self.sums.cover(self.waiting[:size], self._mosts[:size])
-            skipped = int(new.argmax()) if new.any() else size
-            self.waiting, self._mosts = self.waiting[skipped:], self._mosts[skipped:]
-            if new.any():
+            is_new = ~self.sums.cover(self.waiting[:size], self._mosts[:size])
+            if is_new.any():
+                self._drop(int(is_new.argmax()))
                 return
+            self._drop(size)
+            self._context.check()
             size *= 2
+
+    def _drop(self, chains: int) -> None:
+        self.waiting = self.waiting[chains:]
+        self._mosts = self._mosts[chains:]

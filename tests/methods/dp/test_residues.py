@@ -1,18 +1,14 @@
-"""The bitset and the residues against brute force."""
+"""The residues against brute force."""
 
+import pytest
 from hypothesis import given
-from hypothesis import strategies as st
 
-from gpu_subsetsum.methods.dp.bitset import bitset
-from gpu_subsetsum.methods.dp.residues import residues
-from gpu_subsetsum.model.context import SolveContext
+from gpu_subsetsum.methods.dp.residues import Tuning, residues
+from gpu_subsetsum.model.context import OutOfReach, SolveContext
 from gpu_subsetsum.model.instance import Incumbent, Instance, Sense
+from gpu_subsetsum.model.options import Options
 from gpu_subsetsum.model.steps import run_alone
-from tests.reference import (
-    array,
-    finished,
-    incumbents,
-)
+from tests.reference import array, finished, incumbents
 
 
 @given(incumbents(unbounded=True, largest=2000))
@@ -43,6 +39,17 @@ def test_residues_keep_wide_sums_in_words():
         assert incumbent.total == incumbent.bound == target - sense * best
 
 
-@given(st.booleans().flatmap(lambda unbounded: incumbents(unbounded, largest=2000)))
-def test_bitset(incumbent):
-    assert finished(bitset, incumbent).settled
+@pytest.mark.parametrize("sense", Sense)
+def test_wide_items_in_blocks(monkeypatch, sense):
+    monkeypatch.setattr(Tuning, "block", 2)
+    items = [12, *((3 << 80) * k + 3 * k for k in range(1, 8))]
+    target = (3 << 90) + 1  # The large sums are the multiples of 3.
+    incumbent = Incumbent(Instance(array(items), target, sense, 0, True))
+    list(residues(incumbent, SolveContext()))
+    assert incumbent.total == incumbent.bound == target + (-1 if sense is Sense.AT_MOST else 2)
+
+
+def test_the_table_counts_the_width_of_its_entries():
+    incumbent = Incumbent(Instance(array([1009, 1 << 20_000]), 1 << 20_010, unbounded=True))
+    with pytest.raises(OutOfReach, match="memory"):
+        next(residues(incumbent, SolveContext(Options(memory_limit="1MB"))))
