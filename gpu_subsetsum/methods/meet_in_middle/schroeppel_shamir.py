@@ -1,74 +1,61 @@
-"""Meet in the middle over four lists of choices, in the memory of Schroeppel and Shamir.
+"""Meet in the middle over four lists, in the memory of Schroeppel and Shamir.
 
-The sums of each side are never stored whole. Numbers past 60 bits are joined on their leading bits,
-and the few pairs that those leave in doubt are added up exactly.
+Each side's sums are all pairs from two lists, and are never stored whole. In place of the authors'
+heaps, the range of values is cut into slices, and the sums of one slice are made and matched at a
+time. Numbers past 60 bits are joined on their leading bits, and the few pairs that those leave in
+doubt are added up exactly. If too many are in doubt, the join starts again on the whole numbers.
+
+Source: Schroeppel and Shamir, "A T = O(2^(n/2)), S = O(2^(n/4)) algorithm for certain NP-complete
+    problems", SIAM Journal on Computing, 1981.
+Problem: The subset nearest to the target on its valid side, of those that two `sides` can make.
+Cost: O(a b log(a b)) time, and O(a + b) memory beside the slices of a round, for lists of a and b
+    entries on each side.
+Limits: Raises OutOfReach if too many pairs use an item twice, or if lists of wide numbers do not
+    fit in memory.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 from operator import methodcaller
 from typing import NamedTuple
 
 import numpy as np
 
-from gpu_subsetsum.backends.lists.jobs import Meeting, PairSums, Slice
+from gpu_subsetsum.backends.lists.jobs import Meeting, Slice
 from gpu_subsetsum.backends.lists.placement import on_lists
-from gpu_subsetsum.caching import cached_property
+from gpu_subsetsum.methods.meet_in_middle.sides import Side, Sides, SortedSide
 from gpu_subsetsum.methods.meet_in_middle.slices import rounds
 from gpu_subsetsum.methods.shared import costs
-from gpu_subsetsum.methods.shared.subset_lists import SubsetList
 from gpu_subsetsum.model.context import OutOfReach, SolveContext
 from gpu_subsetsum.model.instance import Incumbent, Instance, total_of
 from gpu_subsetsum.model.steps import Step, Steps
-from gpu_subsetsum.numbers.integers import (
-    Indices,
-    Integers,
-    compact,
-    distinct,
-    exact_sum,
-    magnitude,
-)
+from gpu_subsetsum.numbers.integers import Indices, Integers, compact, exact_sum, magnitude
 
-KEY_BITS = 60
-_MOST_PAIRS = 1 << 12
-# Subsets may be added up exactly for about as long as it took to make the sums.
-_FREE_TRIES, _SUMS_PER_TRY = 512, 1 << 13
+__all__ = ["SchroeppelShamir", "Side"]
+
+KEY_BITS = 60  # Sums of keys, and their differences, must stay within a signed word.
+
+
+class Tuning:
+    """Values that steer the search. None affects whether an answer is valid."""
+
+    # Pairs fetched at first, where the closest one may prove to be no valid subset.
+    first_pairs = 8
+    # When they were too few, so many times more are fetched, so that few rounds are run twice.
+    pairs_growth = 8
+    # With more pairs in doubt in one round, the keys no longer tell sums apart.
+    most_pairs = 1 << 12
+    # Subsets may be added up exactly for about as long as it took to make the sums: a few at the
+    # start, a few more in each round, and one for every so many sums.
+    free_tries = 512
+    tries_per_round = 2
+    sums_per_try = 1 << 13
+    # A heuristic gives up sooner than a proof.
+    heuristic_tries = 32
 
 
 class _Crowded(Exception):
     """Too many pairs look alike and are not: their leading bits tie, or they share an item."""
-
-
-@dataclass(frozen=True)
-class Side:
-    """One choice from each of two lists. The outer one is the shorter."""
-
-    outer: SubsetList
-    inner: SubsetList
-    overlapping: bool = False
-
-    @cached_property
-    def sums(self) -> PairSums:
-        return PairSums(distinct(self.outer.sums), distinct(self.inner.sums))
-
-    def subsets(self, total: int) -> Iterator[Indices]:
-        """Every way to make a total."""
-        rests, inner = total - self.outer.sums, self.sums.inner
-        found = inner[np.minimum(inner.searchsorted(rests), len(inner) - 1)] == rests
-        for first in np.flatnonzero(found).tolist():
-            for second in self.inner.places_of(rests[first]):
-                own, others = self.outer.items_of(first), self.inner.items_of(second)
-                # Lists that draw on the same items make a subset once for each of its items.
-                if (
-                    not self.overlapping
-                    or not (len(own) and len(others))
-                    or own.max() < others.min()
-                ):
-                    yield np.concatenate((own, others))
-
-
-Sides = Callable[[Integers], tuple[Side, Side]]
 
 
 class Keys(NamedTuple):
@@ -84,7 +71,8 @@ def leading_bits(values: Integers, picks: int, target: int) -> Keys:
     reach = magnitude(values) * picks
     if reach >> KEY_BITS:
         reach = min(reach, exact_sum(np.abs(values)))
-    if (shift := max(reach, abs(target)).bit_length() - KEY_BITS) <= 0:
+    shift = max(reach, abs(target)).bit_length() - KEY_BITS
+    if shift <= 0:
         return Keys(compact(values))
     keys = values.astype(object) >> shift
     lost = exact_sum(values) - (exact_sum(keys) << shift)
@@ -108,21 +96,26 @@ class SchroeppelShamir:
         left_share: tuple[int, int] | None = None,
     ) -> None:
         # With the signs turned, a greater total is better in either sense.
-        self._values, self._target = int(goal.sense) * goal.values, goal.sense * goal.target
-        self._slack, self._sides, self._picks, self._context = goal.slack, sides, picks, context
+        self._values = int(goal.sense) * goal.values
+        self._target = goal.sense * goal.target
+        self._slack = goal.slack
+        self._sides = sides
+        self._picks = picks
+        self._context = context
         self._left_share = left_share
+        # How far the total to beat lies below the target.
         self._shortfall = None if total is None else self._target - goal.sense * total
         self._keys = leading_bits(self._values, picks, self._target)
-        self._limit = 8 if self._keys.shift or left_share else 1
-        self._most_pairs, self._tries_left = _MOST_PAIRS, _FREE_TRIES
+        self._pair_limit = self._first_pair_limit()
+        self._most_pairs = Tuning.most_pairs
+        self._tries_left = Tuning.free_tries
         self.best: Indices | None = None
 
-    @property
-    def _sum_work(self) -> float:
-        return costs.WIDE_PAIR_SUM if self._keys.values.dtype == object else costs.PAIR_SUM
-
     def steps(self, sums: float) -> Iterator[float]:
-        """Announce the seconds of each round, then do it. `sums` estimates the whole work."""
+        """Announce the work of each round, then do it. `sums` estimates how many there are.
+
+        If this ends without OutOfReach, no subset that matters has been missed.
+        """
         try:
             try:
                 yield from self._rounds(sums)
@@ -130,97 +123,129 @@ class SchroeppelShamir:
                 if not self._keys.shift:
                     raise
                 self._keys = Keys(self._values.astype(object))
-                self._tries_left = _FREE_TRIES
-                yield costs.SLICE  # The race learns of the new cost before the lists are made.
+                self._pair_limit = self._first_pair_limit()
+                self._tries_left = Tuning.free_tries
+                yield costs.SLICE  # The portfolio learns of the new cost before the lists are made.
                 yield from self._rounds(sums)
         except _Crowded:
             raise OutOfReach("too many sums use an item twice") from None
 
     def improving(self, incumbent: Incumbent, sums: float, remaining: float) -> Steps:
-        """The steps of a method that needs `remaining` seconds, and offers what it finds."""
+        """The steps of a method that has `remaining` work, and offers what it finds."""
         for work in self.steps(sums):
             if self.best is not None:
                 incumbent.offer(self.best)
-            factor = self._sum_work / costs.PAIR_SUM
-            yield Step(work, max(remaining * factor, work))
-            remaining -= work / factor
+            slowdown = self._sum_work / costs.PAIR_SUM
+            yield Step(work, max(remaining * slowdown, work))
+            remaining -= work / slowdown
+            # Another method may have improved the incumbent meanwhile.
             shortfall = self._target - incumbent.sense * incumbent.total
             self._shortfall = min(self._shortfall or 0, shortfall)
         if self.best is not None:
             incumbent.offer(self.best)
 
     def finished(self, sums: float) -> Indices | None:
-        """For a search, which takes the best so far where a proof would turn to wide numbers."""
-        self._most_pairs, self._tries_left = 8 * self._limit, _FREE_TRIES // 16
+        """For a heuristic, which takes the best so far where a proof would turn to wide numbers."""
+        self._most_pairs = Tuning.pairs_growth * self._pair_limit
+        self._tries_left = Tuning.heuristic_tries
         with suppress(_Crowded):
             for _ in self._rounds(sums):
                 self._context.check()
         return self.best
 
+    @property
+    def _sum_work(self) -> float:
+        return costs.WIDE_PAIR_SUM if self._keys.values.dtype == object else costs.PAIR_SUM
+
+    def _first_pair_limit(self) -> int:
+        """With exact keys and sides that share no item, the closest pair is the best subset."""
+        return Tuning.first_pairs if self._keys.shift or self._left_share else 1
+
     def _rounds(self, sums: float) -> Iterator[float]:
-        keys, shift, _ = self._keys
-        left, right = self._sides(keys)
-        target, each = self._target >> shift, self._sum_work
+        """A left sum x pairs with a right sum y if the wanted sum target - y is just above x."""
+        left, right = self._sorted_sides()
+        target = self._target >> self._keys.shift
+        sum_work = self._sum_work
         meeting = Meeting(left.sums, right.sums.taken_from(target))
         stop = meeting.lefts.most + 1
         if self._left_share:
-            stop = (target + self._picks) * self._left_share[0] // self._left_share[1] + 1
+            numerator, denominator = self._left_share
+            stop = (target + self._picks) * numerator // denominator + 1
         for slices in rounds(meeting, stop, sums, self._context):
             if self._shortfall is not None and self._shortfall <= self._slack:
                 return
             count = sum(part.lefts + part.wanted for part in slices)
-            yield (work := count * each + len(slices) * costs.SLICE)
+            work = count * sum_work + len(slices) * costs.SLICE
+            yield work
             self._context.counts["pair_sums"] += count
-            sums, self._tries_left = sums - count, self._tries_left + 2 + count // _SUMS_PER_TRY
-            for distance, x in self._pairs(meeting, slices, work, sums * each):
-                self._confirm(left, x, right, target - x - distance)
+            sums -= count
+            self._tries_left += Tuning.tries_per_round + count // Tuning.sums_per_try
+            for distance, left_sum in self._pairs(meeting, slices, work, sums * sum_work):
+                self._confirm(left, left_sum, right, target - left_sum - distance)
+
+    def _sorted_sides(self) -> tuple[SortedSide, SortedSide]:
+        left, right = self._sides(self._keys.values)
+        sorted_left = SortedSide(left, self._context)
+        if right is left:
+            return sorted_left, sorted_left
+        return sorted_left, SortedSide(right, self._context)
 
     def _gap(self, meeting: Meeting) -> int:
-        """How far below the target's key the key of a better subset can lie."""
-        widest, (_, shift, blur) = meeting.wanted.most - meeting.lefts.least, self._keys
+        """How far below the target's key the key of a better subset can lie. Negative if done."""
+        widest = meeting.wanted.most - meeting.lefts.least
         if self._shortfall is None:
             return widest
         if self._shortfall <= self._slack:
             return -1
-        return min(widest, (self._shortfall - 1 >> shift) + blur + bool(shift))
+        gap = (self._shortfall - 1) >> self._keys.shift
+        if self._keys.shift:
+            gap += self._keys.blur + 1  # The items have lost their last bits, as has the target.
+        return min(widest, gap)
 
     def _pairs(
         self, meeting: Meeting, slices: list[Slice], work: float, ahead: float
     ) -> Iterator[tuple[int, int]]:
-        """The pairs that may still be better, closest first. The gap shrinks as they are tried."""
+        """(distance, left sum) for each pair of a round that may still be better, closest first.
+
+        The caller tries each pair, which may shrink the gap. Only the closest few are fetched. If
+        the last of them is still within the gap, the round is run again to fetch more.
+        """
+        in_words = meeting.lefts.inner.dtype != object
         tried = 0
         while (gap := self._gap(meeting)) >= 0:
-            limit, in_words = self._limit, meeting.lefts.inner.dtype != object
-            operation = methodcaller("closest_pairs", meeting, slices, gap, limit)
-            pairs = on_lists(operation, work, ahead, self._context, in_words)
-            for pair in pairs[tried:]:
-                if pair[0] > self._gap(meeting):
+            limit = self._pair_limit
+            fetch = methodcaller("closest_pairs", meeting, slices, gap, limit)
+            pairs = on_lists(fetch, work, ahead, self._context, in_words)
+            for distance, left_sum in pairs[tried:]:  # A second run starts with the same pairs.
+                if distance > self._gap(meeting):
                     break
                 tried += 1
-                yield pair
-            complete = tried < limit or pairs[-1][0] > self._gap(meeting)
-            if not complete and limit >= self._most_pairs:
+                yield distance, left_sum
+            may_be_more = tried >= limit and pairs[-1][0] <= self._gap(meeting)
+            if may_be_more and limit >= self._most_pairs:
                 raise _Crowded
-            if not complete or tried > 1:  # The next round is longer, and must not be run twice.
-                self._limit = min(self._most_pairs, max(limit, 8 * tried))
-            if complete:
+            if may_be_more or tried > 1:  # The next round is longer, and should not be run twice.
+                self._pair_limit = min(self._most_pairs, max(limit, Tuning.pairs_growth * tried))
+            if not may_be_more:
                 return
 
-    def _confirm(self, left: Side, x: int, right: Side, y: int) -> None:
-        pairs = ((own, other) for own in left.subsets(x) for other in right.subsets(y))
-        for parts in pairs:
-            self._context.check()
-            if (tries := self._tries_left) < 1:
-                raise _Crowded
-            self._tries_left = tries - 1
-            subset = np.concatenate(parts)
-            if len(set(subset.tolist())) < len(subset):
-                continue
-            if not self._take(subset, self._target - total_of(self._values, subset)):
-                return
+    def _confirm(self, left: SortedSide, left_sum: int, right: SortedSide, right_sum: int) -> None:
+        """Add up exactly the subsets behind a pair of sums."""
+        for left_items in left.subsets(left_sum):
+            for right_items in right.subsets(right_sum):
+                self._context.check()
+                if self._tries_left < 1:
+                    raise _Crowded
+                self._tries_left -= 1
+                subset = np.concatenate((left_items, right_items))
+                if len(set(subset.tolist())) < len(subset):
+                    continue  # Both sides use the same item.
+                if not self._take(subset, self._target - total_of(self._values, subset)):
+                    return
 
     def _take(self, subset: Indices, shortfall: int) -> bool:
-        """Returns whether other subsets with the same keys may matter."""
+        """Keep a subset if it is better. Returns whether others with the same keys may matter."""
         if shortfall >= 0 and (self._shortfall is None or shortfall < self._shortfall):
-            self.best, self._shortfall = subset, shortfall
+            self.best = subset
+            self._shortfall = shortfall
         return bool(self._keys.shift)
