@@ -1,4 +1,14 @@
-"""A divisor that all but a few items share: try every subset of the few."""
+"""A bound from a divisor that all but a few items share.
+
+Every subset of the few outliers is tried. The regular items can add only a multiple of the divisor
+to it, and no more than their sum.
+
+Source: Our own.
+Problem: A bound on the best total in either sense, and the subsets of outliers that may reach it.
+Cost: O(n + k 2^k) time and O(n + 2^k) memory, for k outliers.
+Limits: Items are used once. The divisor is guessed from a sample and may be missed, but one that
+    is used has been tested on every item.
+"""
 
 import math
 from dataclasses import dataclass
@@ -17,9 +27,18 @@ from gpu_subsetsum.numbers.integers import (
     sums_by_mask,
 )
 
-MAX_OUTLIERS = 16
-_BLOCK = 6
-_SAMPLE = 256
+
+class Tuning:
+    """Values that steer the search. None affects whether an answer is valid."""
+
+    # Every subset of the outliers is listed, so each one more doubles the work.
+    most_outliers = 16
+    # Items whose gcd is one guess. Fewer would often share a further factor by chance.
+    block = 6
+    # Items on which a guess is tested before all are.
+    sample = 256
+    # Subsets of the outliers that are handed on. Each may cost the caller a search.
+    choices = 8
 
 
 @dataclass(frozen=True)
@@ -32,7 +51,9 @@ class Outliers:
 
 
 def find_outliers(incumbent: Incumbent) -> Outliers | None:
-    values, aim = incumbent.instance.values, incumbent.bound
+    """None if no divisor is found."""
+    values = incumbent.instance.values
+    aim = incumbent.bound
     found = _nearly_common_divisor(values)
     if found is None:
         return None
@@ -40,6 +61,7 @@ def find_outliers(incumbent: Incumbent) -> Outliers | None:
     regular = complement(outliers, len(values))
     most = exact_sum(values[regular])
     sums = sums_by_mask(holding(values[outliers], max(aim, most + exact_sum(values[outliers]))))
+    # The best multiple of the divisor that the regular items could add to each sum.
     if incumbent.sense is Sense.AT_MOST:
         added = np.minimum((aim - sums) // divisor * divisor, most)
     else:
@@ -47,17 +69,18 @@ def find_outliers(incumbent: Incumbent) -> Outliers | None:
     masks = np.flatnonzero((added >= 0) & (added <= most))
     # Among equally good choices, the one that leaves the regular items the most ways.
     masks = masks[np.argsort(np.abs(2 * added[masks] - most), kind="stable")]
-    masks = masks[np.argsort(np.abs((sums + added)[masks] - aim), kind="stable")[:8]]
+    totals = sums + added
+    masks = masks[np.argsort(np.abs(totals[masks] - aim), kind="stable")[: Tuning.choices]]
     choices = [outliers[bits_of(int(mask))] for mask in masks]
-    return Outliers(regular, choices, int((sums + added)[masks[0]]))
+    return Outliers(regular, choices, int(totals[masks[0]]))
 
 
 def _nearly_common_divisor(values: Integers) -> tuple[int, Indices] | None:
     """Of more blocks than outliers, one has none, and its gcd is likely the divisor."""
-    sample = values[scattered(len(values), _SAMPLE)]
-    allowed = min(MAX_OUTLIERS, len(values) // 3)
-    starts = range(0, min(len(sample), _BLOCK * 2 * MAX_OUTLIERS), _BLOCK)
-    divisors = {math.gcd(*sample[start : start + _BLOCK].tolist()) for start in starts}
+    sample = values[scattered(len(values), Tuning.sample)]
+    allowed = min(Tuning.most_outliers, len(values) // 3)
+    starts = range(0, min(len(sample), Tuning.block * 2 * Tuning.most_outliers), Tuning.block)
+    divisors = {math.gcd(*sample[start : start + Tuning.block].tolist()) for start in starts}
     for divisor in sorted(divisors - {1}, reverse=True):
         if np.count_nonzero(sample % divisor) <= allowed:
             outliers = np.flatnonzero(values % divisor)

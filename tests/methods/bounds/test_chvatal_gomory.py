@@ -18,8 +18,8 @@ def test_any_weights_give_a_true_bound(incumbent, data):
     values, sense = incumbent.instance.values, incumbent.sense
     drawn = np.array([1] + [data.draw(st.integers(0, 9)) for _ in values[1:]])
     for weights in [drawn, *candidate_weights(values, 0)]:
-        if weighing := weigh(incumbent, weights):
-            assert sense * weighing.bound >= sense * optimum_of(incumbent.instance)
+        if cut := weigh(incumbent, weights):
+            assert sense * cut.bound >= sense * optimum_of(incumbent.instance)
 
 
 def test_weights_count_items_and_find_steps():

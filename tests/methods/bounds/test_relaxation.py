@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
+import pytest
 from hypothesis import given
 
-from gpu_subsetsum.methods.bounds.relaxation import relaxation
+from gpu_subsetsum.methods.bounds.relaxation import Tuning, relaxation
 from gpu_subsetsum.model.instance import Incumbent, Instance, Sense
 from tests.reference import array, finished, incumbents, optimum_of
 
@@ -14,8 +15,10 @@ def test_the_bound_is_true(incumbent):
     finished(relaxation, incumbent)
 
 
-@given(incumbents(unbounded=True, largest=2**90))
-def test_two_halves_give_what_the_whole_would(reusable):
+@pytest.mark.parametrize("block", [7, Tuning.block])
+@given(reusable=incumbents(unbounded=True, largest=2**90))
+def test_two_halves_give_what_the_whole_would(monkeypatch, block, reusable):
+    monkeypatch.setattr(Tuning, "block", block)
     instance = replace(reusable.instance, slack=0, sense=Sense.AT_MOST)
     incumbent = finished(relaxation, Incumbent(replace(instance, unbounded=False)))
     assert incumbent.bound == optimum_of(instance)
