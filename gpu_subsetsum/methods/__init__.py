@@ -1,5 +1,12 @@
-"""The algorithms. Each is a generator of steps that improves the incumbent.
+"""The algorithms. Most are step generators that improve a shared incumbent.
 
-`search` may import its siblings; they import only `shared`. All may import `backends` and below,
-and none knows the planner.
+Each folder may import those on the lines below it:
+
+    wagner                                          Wagner's k-tree
+    heuristics                                      greedy, Karmarkar-Karp, cores
+    bounds, branching, lattice, packing, wu_chen
+    dp, meet_in_middle                              dynamic programming, Horowitz-Sahni
+    shared                                          cost estimates and small building blocks
+
+All may import `backends` and below. None knows the planner.
 """

@@ -1,35 +1,72 @@
-"""Basis reduction, for fewer items than bits: LLL, then BKZ and pruned enumeration by turns.
+"""Lattice basis reduction as a subsolver: LLL, then BKZ and pruned enumeration by turns.
 
 The bits of the items enter a few at a time. The basis so stays small enough for float64, and an
 easy instance ends before all of them are in.
+
+Source: Lagarias and Odlyzko, "Solving Low-Density Subset Sum Problems", JACM, 1985; Schnorr and
+    Euchner, "Lattice Basis Reduction: Improved Practical Algorithms and Solving Subset Sum
+    Problems", Mathematical Programming, 1994.
+Problem: Find a selection within the slack of the bound, with fewer items than bits or with
+    reusable items.
+Cost: Polynomial time for LLL, and 2^O(n^2) nodes at worst for enumeration; O(n^2) floats.
+Limits: It gives no bound. It ends without an answer where float64 cannot keep up with the basis.
 """
 
 import itertools
 import math
-from collections.abc import Generator
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gpu_subsetsum.methods.lattice.embedding import Embedding, Reals
+from gpu_subsetsum.methods.lattice import pruning
+from gpu_subsetsum.methods.lattice.embedding import Embedding, Reals, embedded_positions
 from gpu_subsetsum.methods.shared import costs
+from gpu_subsetsum.methods.shared.wide_numbers import digit_bytes
 from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.model.instance import Incumbent
-from gpu_subsetsum.model.steps import Step, Steps
+from gpu_subsetsum.model.steps import Step, Steps, Work
 from gpu_subsetsum.numbers.integers import exact_sum
 
 if TYPE_CHECKING:
     from gpu_subsetsum.backends.lattices import Basis
 
-_MAX_ITEMS = 320
-_BITS_AT_ONCE = 24
-_MOST_BLOCK = 32
-_MOST_NODES = 1 << 26
-_TRUSTED_WORK = 30.0  # A longer search is a matter of luck, and leads no race.
-_HOPELESS_WORK = 1e6
-_BKZ_SLOPE = 1.025  # From one height to the next, after blocks of about 30.
-# Deviations by which a projection may pass its expected length, and the chance that none does.
-_PRUNINGS = ((4.0, 0.99), (2.5, 0.85), (1.5, 0.45), (1.0, 0.22), (0.5, 0.08), (0.0, 0.02))
+
+class Tuning:
+    """Values that steer the search. None affects whether an answer is valid."""
+
+    # LLL's work grows with the cube of this, and its rounding errors grow too.
+    most_items = 320
+    # With fewer bits than this share of a subset's entropy, solutions are too many to stand out.
+    least_bits_per_entropy = 0.9
+    # Under half of a float's 53 bits, which leaves the rest for LLL's rounding errors.
+    bits_at_once = 24
+    # Once a Gram-Schmidt norm is so many radii long, only one multiple of its vector comes close.
+    decided_radii = 4
+    # A longer search is a matter of luck, so the portfolio gets no estimate for it.
+    trusted_work = 30.0
+    # A search that is expected to take longer is not started.
+    hopeless_work = 1e6
+    # BKZ's blocks start small and grow with each turn, since small blocks make large ones cheaper.
+    first_block = 10
+    block_growth = 4
+    # The enumeration in a block is exponential in its size.
+    most_block = 32
+    # Further tours with the same block gain ever less.
+    tours_per_turn = 2
+    # At the largest block BKZ stalls, so every few turns it starts from a shuffled basis.
+    shuffle_period = 4
+    # An enumeration's nodes start small and grow, to take about as long as the turn's BKZ tours.
+    first_nodes_per_level = 2000.0
+    node_growth = 1.6
+    # An enumeration is a single step, which must stay short.
+    most_nodes = 1 << 26
+    # The chance that all enumerations so far would have missed a solution. Below the first there
+    # is probably none, so the portfolio gets no estimate. Below the second the search ends.
+    doubtful_miss_chance = 0.01
+    final_miss_chance = 1e-4
+
+
+_WIDE_COPIES = 4  # The exact totals of the rows, doubled, and scaled in two steps.
 
 
 def basis_reduction(incumbent: Incumbent, context: SolveContext) -> Steps:
@@ -37,35 +74,50 @@ def basis_reduction(incumbent: Incumbent, context: SolveContext) -> Steps:
     values, reusable = incumbent.instance.values, incumbent.instance.unbounded
     if len(values) < 2 or not (reusable or _has_few_solutions(incumbent)):
         return
-    embedding = Embedding(incumbent)
-    size = len(embedding.positions)
-    work = 30 * costs.ARRAY_CALL + size**3 * min(embedding.bits, 4 * size) / 150 * costs.ROW_STEP
-    hope = work + _expected_work(np.full(size, embedding.mean_height), embedding)
-    if hope > _HOPELESS_WORK and not reusable:
+    positions = embedded_positions(incumbent)
+    size = len(positions)
+    # A row's total is as wide as the widest item, and a count of copies as wide as the target.
+    widest = max(int(values[positions].max()), incumbent.bound)
+    if not context.fits(_WIDE_COPIES * size * digit_bytes(np.array([widest], object))):
         return
-    hope = hope if hope < _TRUSTED_WORK else math.inf
-    yield Step(work / (1 + embedding.bits // _BITS_AT_ONCE), hope)
-    from gpu_subsetsum.backends.lattices import Basis
+    embedding = Embedding(incumbent, positions, context)
+    lll_work = _lll_work(size, embedding.bits_left)
+    remaining = lll_work + pruning.expected_work(np.full(size, embedding.mean_norm), embedding)
+    if remaining > Tuning.hopeless_work and not reusable:
+        return
+    if remaining >= Tuning.trusted_work:
+        remaining = math.inf
+    passes = 1 + embedding.bits_left // Tuning.bits_at_once
+    yield Step(lll_work / passes, remaining)
+    from gpu_subsetsum.backends.lattices import Basis  # Loads Numba, so only once it is needed.
 
-    basis = Basis(len(embedding.positions), embedding.vectors)
-    while embedding.bits:
-        embedding.exponent += min(_BITS_AT_ONCE, embedding.bits)
-        if not (yield from _reduce(basis, hope)):
+    basis = Basis(size, embedding.vectors, context)
+    while embedding.bits_left:
+        embedding.admit_bits(Tuning.bits_at_once)
+        if not (yield from _reduce(basis, remaining)):
             return
         _offer(basis.rows[-1], embedding, incumbent)
-        basis.drop_taller_than(4 * math.sqrt(embedding.squared_radius))
+        basis.drop_longer_than(Tuning.decided_radii * math.sqrt(embedding.squared_radius))
         if not basis.size:
-            return  # Rounding has found the only point that close.
-    yield from _search(basis, embedding, incumbent, context)
+            return  # Babai's rounding has found the only point that close.
+    yield from _search(basis, embedding, incumbent)
 
 
 def _has_few_solutions(incumbent: Incumbent) -> bool:
     values = incumbent.instance.values
-    if len(values) > _MAX_ITEMS:
+    count = len(values)
+    if count > Tuning.most_items:
         return False
-    share = min(0.5, max(incumbent.bound / exact_sum(values), 1 / len(values)))
-    entropy = -len(values) * (share * math.log2(share) + (1 - share) * math.log2(1 - share))
-    return incumbent.bits > 0.9 * entropy
+    total = exact_sum(values)
+    share = min(0.5, max(min(incumbent.bound, total) / total, 1 / count))
+    entropy = -count * (share * math.log2(share) + (1 - share) * math.log2(1 - share))
+    return incumbent.bits > Tuning.least_bits_per_entropy * entropy
+
+
+def _lll_work(size: int, bits: int) -> float:
+    """A rough estimate. After a few bits for each item, the basis is expected to be dropped."""
+    row_steps = size**3 * min(bits, 4 * size) / 150
+    return 30 * costs.ARRAY_CALL + row_steps * costs.ROW_STEP
 
 
 def _offer(row: Reals, embedding: Embedding, incumbent: Incumbent) -> None:
@@ -73,81 +125,69 @@ def _offer(row: Reals, embedding: Embedding, incumbent: Incumbent) -> None:
         incumbent.offer(*selection)
 
 
-def _reduce(basis: "Basis", remaining: float) -> Generator[Step, None, bool]:
-    """LLL to its end. Returns whether float64 could keep up."""
-    from gpu_subsetsum.backends.lattices import ROW_STEPS_PER_CALL
+def _reduce(basis: "Basis", remaining: float) -> Work[bool]:
+    """LLL to its end. Returns whether float64 could keep up.
 
+    LLL's work is known only afterwards, so each step accounts for the pass before it.
+    """
     for _ in range(2 + basis.size):
         basis.refresh()
-        steps = basis.lll()
-        yield Step((steps + 2 * basis.size**2) * costs.ROW_STEP + 5 * costs.ARRAY_CALL, remaining)
-        if steps < ROW_STEPS_PER_CALL or not basis.is_exact:
-            return basis.is_exact
+        if not basis.is_sound:
+            return False
+        row_steps, is_reduced = basis.lll()
+        refreshing = 2 * basis.size**2
+        yield Step((row_steps + refreshing) * costs.ROW_STEP + 5 * costs.ARRAY_CALL, remaining)
+        if is_reduced or not basis.is_sound:
+            return basis.is_sound
     return False
 
 
-def _search(
-    basis: "Basis", embedding: Embedding, incumbent: Incumbent, context: SolveContext
-) -> Steps:
-    """Each round enumerates for about as long as the basis took to improve."""
-    unfound, budget = 1.0, 2000.0 * basis.size
+def _search(basis: "Basis", embedding: Embedding, incumbent: Incumbent) -> Steps:
+    """Enumerate and improve the basis by turns, until a solution would have been found."""
+    miss_chance = 1.0
+    most_nodes = Tuning.first_nodes_per_level * basis.size
     for turn in itertools.count():
         basis.refresh()
-        remaining = _expected_work(basis.heights, embedding)
-        if unfound < 0.01 or remaining > _TRUSTED_WORK:
-            remaining = math.inf
-        for deviations, chance in _PRUNINGS:
-            bounds = _bounds(basis.size, embedding, deviations)
-            if (nodes := _nodes(basis.heights, bounds)).sum() <= budget:
-                yield Step(nodes.sum() * costs.LATTICE_NODE + 10 * costs.ARRAY_CALL, remaining)
-                if (row := basis.point_in(embedding.box, bounds, nodes, context)[0]) is not None:
-                    _offer(row, embedding, incumbent)
-                unfound *= 1 - chance
-                break
-        if unfound < 1e-4:
+        if not basis.is_sound:
             return
-        block = min(_MOST_BLOCK, 10 + 4 * turn)
-        if block == _MOST_BLOCK and turn % 4 == 0:
-            basis.shuffle(turn)
-            if not (yield from _reduce(basis, remaining)):
-                return
-        for _ in range(2):
-            yield Step(basis.bkz_tour(block) * costs.ROW_STEP, remaining)
-            if not basis.is_exact or not (yield from _reduce(basis, remaining)):
-                return
+        remaining = pruning.expected_work(basis.gram_schmidt_norms, embedding)
+        if miss_chance < Tuning.doubtful_miss_chance or remaining > Tuning.trusted_work:
+            remaining = math.inf
+        chance = yield from _enumerate(basis, embedding, incumbent, most_nodes, remaining)
+        miss_chance *= 1 - chance
+        if miss_chance < Tuning.final_miss_chance:
+            return
+        if not (yield from _improve(basis, turn, remaining)):
+            return
         _offer(basis.rows[-1], embedding, incumbent)
-        budget = min(_MOST_NODES, 1.6 * budget)
+        most_nodes = min(Tuning.most_nodes, Tuning.node_growth * most_nodes)
 
 
-def _bounds(size: int, embedding: Embedding, deviations: float) -> Reals:
-    """For each level, a limit on the squared length of a solution's projection."""
-    dimensions = len(embedding.positions) + 1
-    fixed = dimensions - np.arange(size)
-    share = fixed / dimensions
-    expected = share + deviations * np.sqrt(2 * fixed * (1 - share)) / dimensions
-    return np.asarray(embedding.squared_radius * np.minimum(expected, 1.0))
+def _enumerate(
+    basis: "Basis", embedding: Embedding, incumbent: Incumbent, most_nodes: float, remaining: float
+) -> Work[float]:
+    """Search with the safest affordable pruning. Returns the chance that it had of a solution."""
+    for candidate in pruning.Tuning.prunings:
+        bounds = pruning.level_bounds(basis.size, embedding, candidate)
+        nodes = pruning.level_nodes(basis.gram_schmidt_norms, bounds)
+        if nodes.sum() <= most_nodes:
+            yield Step(nodes.sum() * costs.LATTICE_NODE + 10 * costs.ARRAY_CALL, remaining)
+            if (row := basis.point_in(embedding.box, bounds, nodes)) is not None:
+                _offer(row, embedding, incumbent)
+            return candidate.chance
+    return 0.0
 
 
-def _nodes(heights: Reals, bounds: Reals) -> Reals:
-    """For each level, the lattice points in a ball of its bound, by the Gaussian heuristic.
-
-    A level that is much higher than the ball is wide has one choice, and adds no dimension.
-    """
-    heights, bounds = heights[::-1], bounds[::-1]
-    is_open = heights**2 < 4 * bounds[-1] / math.sqrt(len(heights))
-    dimensions = np.maximum(np.cumsum(is_open), 1)
-    volumes = dimensions / 2 * np.log(2 * math.pi * math.e * bounds / dimensions)
-    volumes -= np.log(math.pi * dimensions) / 2 + np.cumsum(np.log(heights) * is_open)
-    return np.asarray(1 + np.exp(np.minimum(volumes, 200))[::-1])
-
-
-def _expected_work(heights: Reals, embedding: Embedding) -> float:
-    """With the basis as good as BKZ will make it."""
-    logs = np.log(heights)
-    own = np.flatnonzero(heights <= 4 * heights[0])
-    logs[own] = logs[own].mean() + (own.mean() - own) * math.log(_BKZ_SLOPE)
-    nodes = min(
-        _nodes(np.exp(logs), _bounds(len(logs), embedding, deviations)).sum() / chance
-        for deviations, chance in _PRUNINGS
-    )
-    return float(nodes * costs.LATTICE_NODE + min(nodes / 4, 2 * len(logs) ** 3) * costs.ROW_STEP)
+def _improve(basis: "Basis", turn: int, remaining: float) -> Work[bool]:
+    """One turn's BKZ tours. Returns whether float64 could keep up."""
+    block = min(Tuning.most_block, Tuning.first_block + Tuning.block_growth * turn)
+    if block == Tuning.most_block and turn % Tuning.shuffle_period == 0:
+        basis.shuffle(turn)
+        if not (yield from _reduce(basis, remaining)):
+            return False
+    for _ in range(Tuning.tours_per_turn):
+        row_steps = basis.bkz_tour(block)
+        yield Step(row_steps * costs.ROW_STEP, remaining)
+        if not basis.is_sound or not (yield from _reduce(basis, remaining)):
+            return False
+    return True

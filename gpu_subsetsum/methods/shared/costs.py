@@ -1,4 +1,7 @@
-"""Seconds for each of the methods' units of work, as the `kernels` benchmark measures them."""
+"""The work, in estimated seconds, of each unit that the methods count.
+
+The `kernels` benchmark measures these.
+"""
 
 from gpu_subsetsum.numbers.integers import Integers, as_float
 
@@ -7,7 +10,7 @@ PAIR_SUM = 2.5e-9  # One sum through meet in the middle.
 WIDE_PAIR_SUM = 750e-9  # The same on Python integers, where leading bits tie.
 SLICE = 100e-6  # Finding a slice's edges, and the calls around its sums.
 LIST_ENTRY = 15e-9  # Making one entry of a list, and sorting it.
-BIRTHDAY_ENTRY = 20e-9  # One entry of a birthday list, from its sort to its join.
+BIRTHDAY_ENTRY = 20e-9  # One entry of a list in Wagner's k-tree, from its sort to its join.
 ROW_STEP = 40e-9  # Adding one row of a lattice basis to another.
 LATTICE_NODE = 5e-9  # One node of an enumeration, as the Gaussian heuristic counts them.
 MATCH = 200e-6  # Naming the items of one match.
@@ -25,5 +28,9 @@ def width_factor(values: Integers) -> int:
 
 
 def tree_planning_work(values: Integers, slack: int, cap: int) -> float:
-    """To load the kernels, sort the items, look for a dense group and choose a shape."""
-    return 0.05 + 3 * len(values) * ITEM_SORT + min(1.0, as_float(cap // (slack + 1)) * 2e-8)
+    """To load the kernels, sort the items, look for a dense group and choose a sumset tree."""
+    loading = 0.05
+    sorting = 3 * len(values) * ITEM_SORT
+    cells = as_float(cap // (slack + 1))
+    choosing = min(1.0, cells * 2e-8)
+    return loading + sorting + choosing

@@ -1,5 +1,9 @@
-"""Wagner's generalised birthday search, for more items than bits.
+"""Wagner's k-tree algorithm, for instances of high density: more items than bits.
 
-`layouts` has the ways to deal the items into leaves, `shapes` sizes a tree for one, `tree` runs it,
-and `attempts` is the method. Leading bits are cancelled, so a tolerance only makes it cheaper.
+    layouts   ways to choose the items that go into the leaves
+    sizing    the depth and the list lengths of a tree for a layout
+    tree      one attempt with such a tree
+    search    the subsolver, which picks the cheapest tree and repeats it
+
+Imports `heuristics`, `shared` and below.
 """

@@ -1,0 +1,22 @@
+import random
+
+import pytest
+
+from gpu_subsetsum.methods.shared.wide_numbers import Tuning, ascending_order, digit_bytes
+from gpu_subsetsum.model.context import SolveContext
+from tests.reference import array
+
+
+@pytest.mark.parametrize("count", [4, 5, 8, 9, 16, 17, 100])
+def test_a_sort_in_steps_sorts(monkeypatch, count):
+    monkeypatch.setattr(Tuning, "longest_sort", 4)
+    rng = random.Random(count)
+    items = [2**70 + rng.randrange(50) for _ in range(count)]
+    order = ascending_order(array(items), SolveContext()).tolist()
+    assert sorted(order) == list(range(count))
+    assert [items[at] for at in order] == sorted(items)
+
+
+def test_only_wide_digits_count():
+    assert digit_bytes(array([1, 2**100])) == 0
+    assert digit_bytes(array([255, 2**7999])) == 1001
