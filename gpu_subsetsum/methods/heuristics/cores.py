@@ -87,12 +87,12 @@ class Effort:
 
 def smallest_core(goal: Instance, effort: Effort, context: SolveContext) -> Indices | None:
     """Small items give the finest sums."""
-    return _balanced(goal, smallest(goal.values, effort.core), effort, context)
+    return _balanced(goal, smallest(goal.values, effort.core, context), effort, context)
 
 
 def smallest_few(goal: Instance, effort: Effort, context: SolveContext) -> Indices | None:
     """Without differencing, under which multiples of one another cancel."""
-    return _balanced(goal, smallest(goal.values, effort.free), effort, context)
+    return _balanced(goal, smallest(goal.values, effort.free, context), effort, context)
 
 
 def scattered_core(goal: Instance, effort: Effort, context: SolveContext) -> Indices | None:
@@ -103,7 +103,7 @@ def scattered_core(goal: Instance, effort: Effort, context: SolveContext) -> Ind
 
 def largest_first(goal: Instance, effort: Effort, context: SolveContext) -> Indices | None:
     """When a few items outweigh the rest, place them so that the rest can make up the remainder."""
-    large = smallest(-goal.values, effort.free)
+    large = smallest(-goal.values, effort.free, context)
     rest = complement(large, len(goal.values))
     rest_total = total_of(goal.values, rest)
     if not 0 < rest_total < total_of(goal.values, large):
@@ -173,9 +173,13 @@ def remainder(goal: Instance, fixed: Indices, free: Indices) -> Instance:
     return replace(goal, values=goal.values[free], target=target)
 
 
-def smallest(keys: Integers, count: int) -> Indices:
+def smallest(keys: Integers, count: int, context: SolveContext) -> Indices:
     """The positions of the `count` smallest keys, in no order."""
-    return np.argpartition(keys, count)[:count] if count < len(keys) else np.arange(len(keys))
+    if count >= len(keys):
+        return np.arange(len(keys))
+    if keys.dtype == object:  # NumPy would partition these by a full sort, which cannot be stopped.
+        return ascending_order(keys, context)[:count]
+    return np.argpartition(keys, count)[:count]
 
 
 def _balanced(

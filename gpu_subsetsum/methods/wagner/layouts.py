@@ -114,7 +114,7 @@ def differenced(goal: Instance, context: SolveContext) -> Iterator[Layout]:
 
     Under a low target the balancing item uses up the large items, which leaves the smallest.
     """
-    core = cores.smallest(goal.values, Tuning.most_differenced)
+    core = cores.smallest(goal.values, Tuning.most_differenced, context)
     fixed = cores.fixed_around(goal, core, context)
     groups = Differencing.of(cores.remainder(goal, fixed, core))
 
