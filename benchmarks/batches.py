@@ -20,9 +20,9 @@ def run(scale: Scale, findings: Findings) -> None:
         folder, count = Path(name), scale.pick(100, 20_000, 100_000)
         tiny, path = _instances(folder, count, n=12, bits=10), release.import_path()
         times = [[_batch(tiny), _batch(tiny, path=path) if path else 0] for _ in turns]
-        own, released = np.median(times, axis=0).tolist()
+        engine, released = np.median(times, axis=0).tolist()
         rival = {release.NAME: released or NOT_INSTALLED}
-        contests = [Contest(f"a batch of {count:,} tiny instances", own, rival, 10)]
+        contests = [Contest(f"a batch of {count:,} tiny instances", engine, rival, 10)]
 
         heavy = _instances(folder, scale.pick(2, 16, 100), scale.pick(20, 48, 50), 56, odd=True)
         times = [[_batch(heavy, "--workers", k, "--threads", 1) for k in (1, 2)] for _ in turns]

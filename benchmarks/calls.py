@@ -63,7 +63,7 @@ def _contest(name: str, cases: list[Case], peers: dict[str, Solver], repeats: in
         peers = {p: peers[p] for p, total in totals.items() if case.within_eps(total, bound)}
         entry, *arguments = case.call
         ours = partial(getattr(gpu_subsetsum, entry), *arguments, eps=case.eps)
-        works = [_ten_times(ours), *(_ten_times(partial(own, case)) for own in peers.values())]
+        works = [_ten_times(ours), *(_ten_times(partial(call, case)) for call in peers.values())]
         rows.append(dict(zip(["", *peers], warm_seconds(*works, repeats=repeats), strict=True)))
     medians = {peer: statistics.median(row[peer] for row in rows) / 10 for peer in rows[-1]}
     return Contest(name, medians.pop(""), {**medians}, round(1 / 1.5, 3))
@@ -112,7 +112,7 @@ def run(scale: Scale, findings: Findings) -> None:
         for n in scale.pick([100], [100, 1000], [100, 1000, 10_000]):
             cases = [_pisinger(n, largest, seed) for seed in seeds]
             calls = (
-                partial(gpu_subsetsum.subset_sum, own.items, own.target, eps=0) for own in cases
+                partial(gpu_subsetsum.subset_sum, case.items, case.target, eps=0) for case in cases
             )
             seconds = statistics.median(steady_seconds(call, 0.05) for call in calls)
             contests.append(Contest(f"{name}, n = {n:,}", seconds, {"MTSL": _mtsl(cases)}, 0.333))

@@ -109,21 +109,21 @@ def _against_eps(scale: Scale, findings: Findings) -> None:
     slopes: list[Row] = []
     for name, series in SERIES.items():
         decades = scale.pick([-0.5, 0.0], [0.0, 0.75, 1.5], [0.0, 1.0, 2.0, 3.0])
-        tolerances = [float(f"{10 ** -(series.coarsest + own):.2g}") for own in decades]
-        own = [_point(name, series.case_at(eps)) for eps in tolerances]
+        tolerances = [float(f"{10 ** -(series.coarsest + decade):.2g}") for decade in decades]
+        series_points = [_point(name, series.case_at(eps)) for eps in tolerances]
         fitted = {
-            "work slope": _slope(own, "work"),
-            "over the last step": _slope(own[-2:], "work"),
-            "seconds slope": _slope(own, "seconds"),
-            "classical work slope": _slope(own, "classical work"),
+            "work slope": _slope(series_points, "work"),
+            "over the last step": _slope(series_points[-2:], "work"),
+            "seconds slope": _slope(series_points, "seconds"),
+            "classical work slope": _slope(series_points, "classical work"),
         }
         slopes.append({"series": name, "paper": series.paper_slope, **fitted})
         goal = series.paper_slope + _SLOPE_MARGIN
         findings.target(f"slope of work: {name}", fitted["work slope"], at_most=goal)
         if series.lead:
-            lead = own[-1]["classical seconds"] / own[-1]["seconds"]
+            lead = series_points[-1]["classical seconds"] / series_points[-1]["seconds"]
             findings.target(f"lead on the plain sweep: {name}", lead, at_least=series.lead)
-        points += own
+        points += series_points
     method = (
         "Warm, with overshoot and with the subset. Work is FFT cells plus bitset words plus "
         "interval steps, which include the joins of runs. The classical scheme is the plain sweep, "

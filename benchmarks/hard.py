@@ -76,12 +76,15 @@ def _rivals(entry: Entry, cases: list[Case]) -> dict[str, Seconds]:
     if entry.rival is None:
         return {}
     if isinstance(entry.rival, str):
-        name, times = entry.rival, [release.released_call(*own.call, eps=own.eps) for own in cases]
+        name = entry.rival
+        times = [release.released_call(*case.call, eps=case.eps) for case in cases]
     else:
         name = entry.rival.__name__.replace("_", " ")
         needs = "fpylll" if entry.rival is peers.fpylll else "benchmarks.peers"
-        times = [rival_seconds(entry.rival, own, limit=_PEER_SECONDS, needs=needs) for own in cases]
-    answered = [own for own in times if not isinstance(own, str)]
+        times = [
+            rival_seconds(entry.rival, case, limit=_PEER_SECONDS, needs=needs) for case in cases
+        ]
+    answered = [outcome for outcome in times if not isinstance(outcome, str)]
     return {name: statistics.median(answered) if answered else times[0]}
 
 

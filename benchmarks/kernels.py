@@ -100,12 +100,12 @@ def _whole_tree(scale: Scale, findings: Findings) -> None:
 
     if not np.array_equal(ours(), plain()):
         raise AssertionError("the two trees differ")
-    own, transformed, rival = warm_seconds(ours, partial(ours, _FFT_ONLY), plain, repeats=3)
-    row = {"cheapest way a node": own, "FFT forced": transformed, "fftconvolve a node": rival}
+    cheapest, transformed, rival = warm_seconds(ours, partial(ours, _FFT_ONLY), plain, repeats=3)
+    row = {"cheapest way a node": cheapest, "FFT forced": transformed, "fftconvolve a node": rival}
     findings.table(
         "An exact sumset tree", f"Seconds for {len(items)} leaves and {cap} cells.", [row]
     )
-    findings.target("the CPU tree over fftconvolve", rival / own, at_least=5)
+    findings.target("the CPU tree over fftconvolve", rival / cheapest, at_least=5)
 
 
 def _level_seconds(backend: Backend, nodes: int, length: int) -> tuple[float, float]:

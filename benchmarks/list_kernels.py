@@ -63,7 +63,7 @@ def against_limits(scale: Scale, findings: Findings) -> None:
         ("a birthday entry", "numpy.sort of the keys alone"): _birthday_entry(size, context),
     }
     rows: list[Row] = [
-        {"work": work, "ns": own / count * 1e9, "limit": limit, "times the limit": own / bare}
-        for (work, limit), ((own, bare), count) in measured.items()
+        {"work": work, "ns": engine / count * 1e9, "limit": limit, "times the limit": engine / bare}
+        for (work, limit), ((engine, bare), count) in measured.items()
     ]
     findings.table("List kernels", "On one thread, against a part of the work done bare.", rows)

@@ -81,7 +81,7 @@ def dpss(asked: Question) -> int:
     most, enough = asked.most or len(asked.items), _LISTED if asked.kind == "list" else 1
     for length in [most] if asked.kind == "count" else range(asked.least, most + 1):
         found = dpss.find_subset(asked.items, asked.target, length)
-        if len(found := [own for own in found if len(own) >= asked.least]) >= enough:
+        if len(found := [match for match in found if len(match) >= asked.least]) >= enough:
             break
     outcomes = {"fewest": length, "hit": int(bool(found)), "list": min(_LISTED, len(found))}
     return outcomes.get(asked.kind, len(found))
@@ -104,7 +104,7 @@ def _questions(rng: random.Random) -> dict[str, Question]:
     return {
         "fewest of 500 invoices": drawn("fewest", 500, 500_000, 5),
         "at most 6 of 300, with a match": six,
-        "at most 6 of 300, with none": next(own for own in misses if not engine(own)),
+        "at most 6 of 300, with none": next(miss for miss in misses if not engine(miss)),
         "the first 1,000 matches of 200 invoices": listing,
         "the count of those matches": Question("count", listing.items, listing.target),
         "exactly 50 of 1,000": drawn("hit", 1000, 10**6, 50, 50, 50),

@@ -64,8 +64,13 @@ class Contest:
 
     @property
     def lead(self) -> float | None:
-        tried = [own for own in self.rivals.values() if own not in (NOT_INSTALLED, "n/a")]
-        best = min((self.limit if isinstance(own, str) else own for own in tried), default=math.inf)
+        tried = [
+            outcome for outcome in self.rivals.values() if outcome not in (NOT_INSTALLED, "n/a")
+        ]
+        best = min(
+            (self.limit if isinstance(outcome, str) else outcome for outcome in tried),
+            default=math.inf,
+        )
         return best / self.seconds if best < math.inf else None
 
 
@@ -82,10 +87,10 @@ class Findings:
 
     def contests(self, title: str, method: str, contests: list[Contest]) -> None:
         rows: list[Row] = [
-            {"case": own.case, "this engine s": own.seconds, "rivals s": own.rivals}
-            for own in contests
+            {"case": contest.case, "this engine s": contest.seconds, "rivals s": contest.rivals}
+            for contest in contests
         ]
         self.table(title, method, rows)
-        for own in contests:
-            if own.goal and own.lead:
-                self.target(f"lead: {own.case}", own.lead, at_least=own.goal)
+        for contest in contests:
+            if contest.goal and contest.lead:
+                self.target(f"lead: {contest.case}", contest.lead, at_least=contest.goal)

@@ -18,10 +18,10 @@ def cp_sat(items: list[int], parts: int, optimum: int) -> None:
     # The k-th largest item lies in one of the first k parts, which breaks the symmetry.
     places = [[model.new_bool_var("") for _ in range(min(k + 1, parts))] for k in range(len(items))]
     largest = model.new_int_var(-(-sum(items) // parts), sum(items), "")
-    for own in places:
-        model.add_exactly_one(own)
+    for item_places in places:
+        model.add_exactly_one(item_places)
     for part in range(parts):
-        column = [own[part] for own in places[part:]]
+        column = [item_places[part] for item_places in places[part:]]
         model.add(cp_model.LinearExpr.weighted_sum(column, items[part:]) <= largest)
     model.minimize(largest)
     solver.parameters.num_workers = usable_cores()

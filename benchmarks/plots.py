@@ -53,7 +53,7 @@ def _slopes(table: Table) -> Figure:
             x, y = [row["1/eps"] for row in rows], [row[column] for row in rows]
             axes.loglog(x, y, "o-", color=colour, label=name if column == "work" else None)
             if column == "work":
-                paper = [y[-1] * (own / x[-1]) ** series.paper_slope for own in x]
+                paper = [y[-1] * (abscissa / x[-1]) ** series.paper_slope for abscissa in x]
                 axes.loglog(x, paper, "--", color=colour, linewidth=1)
             else:
                 axes.loglog(x, [row["classical seconds"] for row in rows], ":", color=colour)

@@ -41,12 +41,12 @@ def run(scale: Scale, findings: Findings) -> None:
 def _start(folder: Path, scale: Scale) -> Contest:
     case, path = generate("uniform", 100, bits=16), folder / "small.txt"
     path.write_text("\n".join(map(str, case.items)))
-    own, bare = warm_seconds(
+    engine, bare = warm_seconds(
         partial(python, *_COMMAND, path, "--target", case.target),
         partial(python, "-c", "import numpy, click"),
         repeats=scale.pick(1, 7, 15),
     )
-    return Contest("the command on 100 items", own, {"importing numpy and click": bare}, 0.5)
+    return Contest("the command on 100 items", engine, {"importing numpy and click": bare}, 0.5)
 
 
 def _integers(folder: Path, count: int) -> Contest:
@@ -55,8 +55,8 @@ def _integers(folder: Path, count: int) -> Contest:
     read = partial(read_instance, str(path), Reading())
     if not np.array_equal(read().amounts.values, numbers):
         raise AssertionError("the numbers were misread")
-    own, theirs = warm_seconds(read, partial(np.loadtxt, path, np.int64), repeats=3)
-    return Contest(f"reading {count:,} integers", own, {"numpy.loadtxt": theirs}, 0.333)
+    engine, theirs = warm_seconds(read, partial(np.loadtxt, path, np.int64), repeats=3)
+    return Contest(f"reading {count:,} integers", engine, {"numpy.loadtxt": theirs}, 0.333)
 
 
 def _table(folder: Path, rows: int, dressed: bool, repeats: int) -> tuple[Contest, float]:
@@ -72,11 +72,11 @@ def _table(folder: Path, rows: int, dressed: bool, repeats: int) -> tuple[Contes
     if not np.array_equal(read_instance(str(path), Reading()).amounts.values, cents):
         raise AssertionError("the amounts were misread")
     arguments = path, "--target", f"{cents[:20].sum() / 100:.2f}"
-    own, theirs = warm_seconds(
+    engine, theirs = warm_seconds(
         partial(python, *_COMMAND, *arguments),
         partial(python, "-c", _PANDAS, path),
         repeats=repeats,
     )
     peak = float(python("-c", _WITH_PEAK, "solve", *arguments).split()[-1]) * 2**20 / 1e6
     name = f"the command on {rows:,} rows such as {spelling.format(1234.5)}"
-    return Contest(name, own, {"pandas": theirs}, 0.25 if dressed else 0.5), peak
+    return Contest(name, engine, {"pandas": theirs}, 0.25 if dressed else 0.5), peak

@@ -100,7 +100,7 @@ def table_text(table: Table) -> str:
 
 def _cell(value: object) -> str:
     if isinstance(value, dict):
-        return "; ".join(f"{name}: {_cell(own)}" for name, own in value.items())
+        return "; ".join(f"{name}: {_cell(entry)}" for name, entry in value.items())
     if isinstance(value, float):
         return f"{value:.0f}" if 1000 <= value < 10**5 else f"{value:.3g}"
     return f"{value:,}" if isinstance(value, int) else str(value)

@@ -60,19 +60,19 @@ def run(scale: Scale, findings: Findings) -> None:
     plain_sweep(Case.named("tiny", scale))  # Compile it once, for all processes.
     few = ["split-60", "lattice-4", "unbounded-band", "exact-invoices"]
     names = scale.pick(few[1:3], ["uniform-1m", *few], list(STANDARD))
-    own: dict[str, Row] = {}
+    engine_rows: dict[str, Row] = {}
     rivals: dict[str, Row] = {}
     earlier: list[Contest] = []
     for name in names:
         cases = [Case.named(name, scale, seed) for seed in scale.seeds]
-        own[name] = _engine_row(name, cases)
-        rivals[name] = {"case": name, "this engine": own[name]["warm s"]}
+        engine_rows[name] = _engine_row(name, cases)
+        rivals[name] = {"case": name, "this engine": engine_rows[name]["warm s"]}
         rivals[name] |= {peer: time_peer(peer, cases, scale.limit) for peer in PEERS}
         earlier += [_against_release(name, cases)] if scale.name == "full" else []
     findings.table(
         "The default method",
         f"Medians over {len(scale.seeds)} seeds, each in a new process; the peak is the greatest.",
-        list(own.values()),
+        list(engine_rows.values()),
     )
     findings.table(
         TITLE,
@@ -80,7 +80,7 @@ def run(scale: Scale, findings: Findings) -> None:
         "and the plain sweep give the value only. KK is Karmarkar-Karp.",
         list(rivals.values()),
     )
-    _judge(own, rivals, scale.limit, findings)
+    _judge(engine_rows, rivals, scale.limit, findings)
     if leads := [contest.lead for contest in earlier if contest.lead]:
         method = "The mean of the later half of two seconds' calls; medians over the seeds."
         findings.contests(f"Against {release.NAME}", method, earlier)
@@ -91,8 +91,8 @@ def _against_release(name: str, cases: list[Case]) -> Contest:
     if not (path := release.import_path()):
         return Contest(name, math.nan, {})
     times = [[release.warm_call(*c.call, eps=c.eps, path=p) for p in (None, path)] for c in cases]
-    own, theirs = np.median(times, axis=0).tolist()
-    return Contest(name, own, {release.NAME: theirs})
+    engine, theirs = np.median(times, axis=0).tolist()
+    return Contest(name, engine, {release.NAME: theirs})
 
 
 def _engine_row(name: str, cases: list[Case]) -> Row:
@@ -111,20 +111,24 @@ def _engine_row(name: str, cases: list[Case]) -> Row:
     }
 
 
-def _judge(own: dict[str, Row], rivals: dict[str, Row], limit: float, findings: Findings) -> None:
+def _judge(
+    engine_rows: dict[str, Row], rivals: dict[str, Row], limit: float, findings: Findings
+) -> None:
     def lead(names: list[str], *peers: str) -> float:
         ratios = (
             (limit if isinstance(rivals[name][peer], str) else rivals[name][peer])
-            / own[name]["warm s"]
+            / engine_rows[name]["warm s"]
             for name in names
             for peer in peers
         )
         return float(min(ratios, default=math.nan))
 
-    standard = list(own)
+    standard = list(engine_rows)
     for name in standard:
-        if own[name]["times numpy.sort"]:
-            findings.target(f"{name} over numpy.sort", own[name]["times numpy.sort"], at_most=3)
+        if engine_rows[name]["times numpy.sort"]:
+            findings.target(
+                f"{name} over numpy.sort", engine_rows[name]["times numpy.sort"], at_most=3
+            )
     if gaps := [name for name in standard if name in _GAP_CASES]:
         findings.target(
             "lead on the plain sweep, gap cases", lead(gaps, "plain sweep"), at_least=10
@@ -132,5 +136,5 @@ def _judge(own: dict[str, Row], rivals: dict[str, Row], limit: float, findings: 
     findings.target("lead on the plain sweep, least", lead(standard, "plain sweep"), at_least=1)
     best_of = lead(standard, "CP-SAT", "HiGHS", "bitset")
     findings.target("lead on CP-SAT, HiGHS and the bitset, least", best_of, at_least=10)
-    peak = max(own[name]["peak MiB"] for name in standard)
+    peak = max(engine_rows[name]["peak MiB"] for name in standard)
     findings.target("peak MiB, greatest", peak, at_most=1024)
