@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from gpu_subsetsum import BackendError, subset_sum
-from gpu_subsetsum.backends import choice
+from gpu_subsetsum.backends.cuda import devices
 from tests.backends.cuda import compile_check, stand_in
 
 ROOT = Path(__file__).parents[2]
@@ -59,8 +59,8 @@ def test_the_stand_in_has_only_what_cupy_has():
 
 
 def test_asking_for_cuda_without_it_says_what_to_install(monkeypatch):
-    monkeypatch.setattr(choice.importlib.util, "find_spec", lambda _: None)
-    monkeypatch.setattr(choice, "_probe", choice._probe.__wrapped__)
+    monkeypatch.setattr(devices.importlib.util, "find_spec", lambda _: None)
+    monkeypatch.setattr(devices, "_probe", devices._probe.__wrapped__)
     with pytest.raises(BackendError, match=r"CuPy and numba-cuda not installed.*\[cuda13\]"):
         subset_sum([1, 2], 2, backend="cuda")
 

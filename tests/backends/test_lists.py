@@ -5,11 +5,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gpu_subsetsum.backends import choice
-from gpu_subsetsum.backends.lists import compiled, merging, placement
+from gpu_subsetsum.backends import placement
+from gpu_subsetsum.backends.cpu import lists as compiled
+from gpu_subsetsum.backends.cpu import merging
+from gpu_subsetsum.backends.cuda import devices
 from gpu_subsetsum.backends.lists.arrays import ArrayLists
 from gpu_subsetsum.backends.lists.jobs import Meeting, PairSums, Pass, Slice
-from gpu_subsetsum.backends.lists.selfcheck import LIST_OPERATIONS
+from gpu_subsetsum.backends.selfcheck.lists import LIST_OPERATIONS
 from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.model.options import Options
 
@@ -24,7 +26,7 @@ def cut_finely(monkeypatch):
 @pytest.fixture(params=["numpy", "cpu", "cuda"])
 def lists(request):
     context = SolveContext(Options(threads=5))
-    if request.param == "cuda" and (problem := choice.cuda_problem()):
+    if request.param == "cuda" and (problem := devices.cuda_problem()):
         pytest.skip(problem)
     return (
         ArrayLists(context)

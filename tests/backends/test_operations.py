@@ -6,20 +6,24 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gpu_subsetsum import partition, subset_sum, subset_sums, unbounded_subset_sum
-from gpu_subsetsum.backends import choice, cpu, cpu_fft, rows, selfcheck
+from gpu_subsetsum.backends import placement, rows
+from gpu_subsetsum.backends.cpu import fft
+from gpu_subsetsum.backends.cpu import trees as cpu
+from gpu_subsetsum.backends.cuda import devices
+from gpu_subsetsum.backends.selfcheck import trees as selfcheck
 from gpu_subsetsum.model.context import SolveContext
 from tests.reference import all_sums, assert_contract, item_lists, unbounded_sums
 
 
 @pytest.fixture(params=["cpu", "cuda"])
 def name(request):
-    if request.param == "cuda" and (problem := choice.cuda_problem()):
+    if request.param == "cuda" and (problem := devices.cuda_problem()):
         pytest.skip(problem)
     return request.param
 
 
 def bench(name, size, seed=0):
-    backend = (choice.cuda_backend if name == "cuda" else choice.cpu_backend)(SolveContext())
+    backend = (placement.cuda_backend if name == "cuda" else placement.cpu_backend)(SolveContext())
     return selfcheck.Bench(backend, size, np.random.default_rng(seed))
 
 
@@ -39,8 +43,8 @@ def test_operations_on_long_rows_in_many_calls(name, sumset_path, monkeypatch, o
 
 @given(size=st.integers(200, 9000), seed=st.integers(0, 999))
 def test_the_split_transform_at_small_sizes(sumset_path, monkeypatch, size, seed):
-    monkeypatch.setattr(cpu_fft, "LONG_CELLS", 128)
-    monkeypatch.setattr(cpu_fft, "TILE_CELLS", 512)
+    monkeypatch.setattr(fft, "LONG_CELLS", 128)
+    monkeypatch.setattr(fft, "TILE_CELLS", 512)
     assert selfcheck.check_sumsets(bench("cpu", size, seed))
 
 

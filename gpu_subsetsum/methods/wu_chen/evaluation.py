@@ -1,11 +1,11 @@
 """Estimate and compute a graph of nodes, one batched backend call per level and kind."""
 
-import warnings
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
-from gpu_subsetsum.backends.choice import cpu_backend
+from gpu_subsetsum.backends import placement
 from gpu_subsetsum.backends.protocol import Backend, Costs, ItemsJob, RegridJob, SumsetJob, Words
 from gpu_subsetsum.methods.wu_chen.nodes import Extend, Merge, Node, OnHost, Regrid, Relabel
 from gpu_subsetsum.model.context import OutOfReach, SolveContext
@@ -71,7 +71,7 @@ class Rows:
                 done += 1
             except MemoryError as error:
                 self._move_to_cpu(error)
-        context.device.backend = self._backend.name
+        placement.record_tree(self._backend, context)
 
     def words(self, start: int, stop: int) -> Words:
         return self._backend.fetch(self._arena, start, stop)
@@ -98,16 +98,8 @@ class Rows:
 
     def _move_to_cpu(self, error: MemoryError) -> None:
         """Take the finished levels along. The one that failed is safe to repeat."""
-        cpu = cpu_backend(self.context)
-        size = self._plan.host_bytes(cpu.costs, self.context.threads)
-        if self._backend.name == cpu.name:
-            raise OutOfReach("the system ran out of memory for the sumset tree") from error
-        if not self.context.fits(size):
-            raise OutOfReach(
-                self.context.shortage("the GPU is too small, and the CPU", size)
-            ) from error
-        message = f"the GPU ran out of memory ({error}); going on with the CPU"
-        warnings.warn(message, RuntimeWarning, stacklevel=2)
+        host_bytes = partial(self._plan.host_bytes, threads=self.context.threads)
+        cpu = placement.fallback_backend(self._backend, error, host_bytes, self.context)
         if self._arena is not None:
             self._arena = self.words(0, self._plan.words)
         self._backend = cpu

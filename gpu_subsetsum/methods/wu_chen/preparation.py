@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu_subsetsum.backends import choice
+from gpu_subsetsum.backends import placement
 from gpu_subsetsum.backends.protocol import Backend
 from gpu_subsetsum.caching import cached_property
 from gpu_subsetsum.methods.wu_chen.bounded_scheme import plan_bounded
@@ -74,14 +74,14 @@ def prepare(request: Request, context: SolveContext, draft: bool = False) -> Sch
             return OutOfReach(context.shortage("the sumset tree", size))
         return _refusal(planned_for, budget, cap, size, backend, context)
 
-    backend = choice.first_backend(context)
+    backend = placement.first_backend(context)
     if cap // (budget + 1) > _MAX_CELLS:
         raise refusal(cap / (budget + 1) / 8, backend)
     scheme = planned_for(budget, backend)
     # A long draft is only a yardstick for the runs, and those may end long before a GPU has loaded.
     is_built = not draft or scheme.work <= SURE_WORK
-    if is_built and choice.should_move_to_cuda(scheme.work, context):
-        scheme = planned_for(budget, choice.cuda_backend(context))
+    if is_built and placement.should_move_to_cuda(scheme.work, context):
+        scheme = planned_for(budget, placement.cuda_backend(context))
     if not context.fits(size := scheme.plan.host_bytes(scheme.backend.costs, context.threads)):
         raise refusal(size, scheme.backend)
     return scheme

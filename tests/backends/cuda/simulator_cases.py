@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from numba import config
 
-from gpu_subsetsum.backends import cuda, selfcheck
+from gpu_subsetsum.backends.cuda import trees as cuda
+from gpu_subsetsum.backends.selfcheck import trees as selfcheck
 from gpu_subsetsum.model.context import SolveContext
 
 

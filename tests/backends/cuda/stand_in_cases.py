@@ -5,9 +5,10 @@ import pytest
 from click.testing import CliRunner
 
 from gpu_subsetsum import ContractError, partition, subset_sum
-from gpu_subsetsum.backends import choice, cuda, prices, rows
-from gpu_subsetsum.backends.cpu import CpuBackend
-from gpu_subsetsum.backends.lists import placement
+from gpu_subsetsum.backends import placement, prices, rows
+from gpu_subsetsum.backends.cpu.trees import CpuBackend
+from gpu_subsetsum.backends.cuda import devices
+from gpu_subsetsum.backends.cuda import trees as cuda
 from gpu_subsetsum.backends.protocol import ItemsJob, Row
 from gpu_subsetsum.batch import pools
 from gpu_subsetsum.batch.generators import generate
@@ -24,7 +25,7 @@ ITEMS = np.random.default_rng(0).integers(10**9, 2 * 10**9, 21)
 
 @pytest.fixture(autouse=True)
 def fresh_device(monkeypatch):
-    choice.require_cuda()
+    devices.require_cuda()
     Device.calls.clear()
 
 
@@ -82,7 +83,7 @@ def test_a_faulty_transform_is_caught(monkeypatch):
 def test_auto_takes_the_gpu_for_large_jobs_only(monkeypatch):
     assert partition(ITEMS, eps=1e-4, method="smooth").backend == "cpu"
     assert not Device.calls
-    monkeypatch.setattr(choice, "CUDA_WORTHWHILE_WORK", 0)
+    monkeypatch.setattr(placement.Tuning, "cuda_worthwhile_work", 0)
     assert partition(ITEMS, eps=1e-4, method="smooth").backend == "cuda"
     assert partition(ITEMS, eps=1e-4, method="smooth", backend="cpu").backend == "cpu"
 
@@ -107,7 +108,7 @@ def test_no_two_batch_workers_see_the_same_device(monkeypatch):
     def pins():
         return [worker_environment(slot)["CUDA_VISIBLE_DEVICES"] for slot in range(3)]
 
-    assert choice.device_count() == 2 and pins() == ["0", "1", "2"]
+    assert devices.device_count() == 2 and pins() == ["0", "1", "2"]
     monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "3, GPU-ab")
     assert pins() == ["3", "GPU-ab", "-1"]
 
@@ -148,7 +149,7 @@ def test_short_rows_take_many_items_in_a_launch_and_plans_pay_for_launches():
 
 def test_an_old_card_is_told_to_use_cuda_12(monkeypatch):
     monkeypatch.setattr(Device, "capability", (7, 0))
-    assert "capability 7.0, whatever the driver" in choice._probe.__wrapped__()
+    assert "capability 7.0, whatever the driver" in devices._probe.__wrapped__()
 
 
 HARD = {
@@ -166,19 +167,19 @@ def solved(name, **options):
 
 @pytest.mark.parametrize("name", HARD)
 def test_hard_inputs_run_on_the_device(monkeypatch, name):
-    monkeypatch.setattr(placement, "LEAST_DEVICE_WORK", 1e-4)
+    monkeypatch.setattr(placement.Tuning, "least_device_work", 1e-4)
     on_host, calls = solved(name), dict(Device.calls)
     on_device = solved(name, backend="cuda")
     assert (on_host.backend, calls, on_device.backend) == ("cpu", {}, "cuda")
     assert (on_device.total, on_device.method) == (on_host.total, name)
-    monkeypatch.setattr(choice, "CUDA_WORTHWHILE_WORK", 0)
+    monkeypatch.setattr(placement.Tuning, "cuda_worthwhile_work", 0)
     assert (solved(name).backend, solved(name, backend="cpu").backend) == ("cuda", "cpu")
 
 
 @pytest.mark.parametrize("room", [0, 300_000])
 @pytest.mark.parametrize("name", HARD)
 def test_lists_that_outgrow_the_device_move_to_the_cpu(monkeypatch, name, room):
-    monkeypatch.setattr(placement, "LEAST_DEVICE_WORK", 0)
+    monkeypatch.setattr(placement.Tuning, "least_device_work", 0)
     monkeypatch.setattr(Device, "capacity", Device.used + room)
     with pytest.warns(RuntimeWarning, match="going on with the CPU"):
         moved = solved(name, backend="cuda")

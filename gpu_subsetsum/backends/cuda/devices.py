@@ -1,27 +1,37 @@
-"""Find out whether CUDA works, and pick the backend for a job."""
+"""Find out whether CUDA works, and which devices there are. CuPy is loaded only on a call."""
 
 import importlib.util
 import os
 import threading
 from functools import cache
 
-from gpu_subsetsum.backends.protocol import Backend
 from gpu_subsetsum.errors import BackendError
-from gpu_subsetsum.model.context import SolveContext, log
-
-# Importing CuPy and compiling the kernels takes some seconds, which a shorter job cannot repay.
-CUDA_WORTHWHILE_WORK = 5.0
 
 _INSTALL = (
     'In the project\'s folder, run pip install ".[cuda13]", or ".[cuda12]" if the driver is for '
     "CUDA 12 or the card's compute capability is below 7.5, as a V100's or P100's is"
 )
 _NO_DEVICE = "-1"
+_FORKED = 'this process was forked while CUDA was starting. Use the "spawn" start method'
+
 _probing = threading.Lock()
+_was_forked_while_probing = False
+
+
+def _after_fork() -> None:
+    """A thread that was probing is gone in the child, and has left its locks and imports open."""
+    global _was_forked_while_probing
+    _was_forked_while_probing = _probing.locked()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)
 
 
 def cuda_problem() -> str | None:
     """Why CUDA cannot be used, or None if it can."""
+    if _was_forked_while_probing:
+        return _FORKED
     with _probing:
         return _probe()
 
@@ -46,9 +56,9 @@ def _probe() -> str | None:
                 f"CUDA 13 does not support compute capability {card['major']}.{card['minor']}, "
                 'whatever the driver. Uninstall cupy-cuda13x, and run pip install ".[cuda12]"'
             )
-        from gpu_subsetsum.backends import cuda
+        from gpu_subsetsum.backends.cuda import trees
 
-        cuda.probe()
+        trees.probe()
     except Exception as error:  # Drivers and loaders fail in many ways, and all mean the same.
         cause = " ".join(str(error).split())[:300]
         return f"{cause}. CUDA needs an NVIDIA GPU and its driver (see nvidia-smi). {_INSTALL}"
@@ -67,38 +77,22 @@ def device_count() -> int:
 
 def device_name(position: int) -> str:
     """What CUDA_VISIBLE_DEVICES must say to show a process that device alone, if there is one."""
-    if (listed := os.environ.get("CUDA_VISIBLE_DEVICES")) is None:
+    listed = os.environ.get("CUDA_VISIBLE_DEVICES")
+    if listed is None:
         return str(position)
     names = [name.strip() for name in listed.split(",")]
     return (names[position] if position < len(names) else "") or _NO_DEVICE
 
 
+def device_names() -> list[str]:
+    """Each device's model and memory. CUDA must work."""
+    import cupy
+
+    runtime = cupy.cuda.runtime
+    cards = map(runtime.getDeviceProperties, range(runtime.getDeviceCount()))
+    return [f"{card['name'].decode()} ({card['totalGlobalMem'] / 2**30:.0f} GiB)" for card in cards]
+
+
 def require_cuda() -> None:
     if problem := cuda_problem():
         raise BackendError(f"the cuda backend is unavailable: {problem}")
-
-
-def cpu_backend(context: SolveContext) -> Backend:
-    from gpu_subsetsum.backends.cpu import CpuBackend
-
-    return CpuBackend(context)
-
-
-def cuda_backend(context: SolveContext) -> Backend:
-    require_cuda()
-    from gpu_subsetsum.backends.cuda import CudaBackend
-
-    return CudaBackend(context)
-
-
-def first_backend(context: SolveContext) -> Backend:
-    """The backend to plan for before the size of the job is known."""
-    return cuda_backend(context) if context.options.backend == "cuda" else cpu_backend(context)
-
-
-def should_move_to_cuda(cpu_work: float, context: SolveContext) -> bool:
-    if context.options.backend != "auto" or cpu_work < CUDA_WORTHWHILE_WORK:
-        return False
-    if problem := cuda_problem():
-        log.info("staying on the CPU: %s", problem)
-    return problem is None

@@ -104,10 +104,10 @@ class CpuBackend:
         may_shift = self.costs.shifts_sets
         dense = [job for job in jobs if not (may_shift and self._add_by_shifts(arena, job))]
         if dense:
-            from gpu_subsetsum.backends import cpu_fft
+            from gpu_subsetsum.backends.cpu import fft
 
             for length, batch in by_length(dense).items():
-                cpu_fft.convolve(arena, batch, length, self.context)
+                fft.convolve(arena, batch, length, self.context)
                 self.context.counts["fft_cells"] += length * len(batch)
         _trim(arena, [job.target for job in jobs])
 

@@ -7,8 +7,8 @@ import cupy
 import numpy as np
 
 from gpu_subsetsum.backends.lists.arrays import ArrayLists
-from gpu_subsetsum.backends.lists.held import ResidentArray
 from gpu_subsetsum.backends.lists.jobs import Array, Ends, Pass
+from gpu_subsetsum.backends.lists.resident import ResidentArray
 from gpu_subsetsum.numbers.integers import Indices, Integers
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gpu_subsetsum.backends.cpu.merging import merge_on_threads
 from gpu_subsetsum.backends.lists.arrays import ArrayLists, can_sieve
 from gpu_subsetsum.backends.lists.jobs import (
     POSITION_BITS,
@@ -15,7 +16,6 @@ from gpu_subsetsum.backends.lists.jobs import (
     Pass,
     Slice,
 )
-from gpu_subsetsum.backends.lists.merging import merge_on_threads
 from subsetsum_kernels.cpu import birthday, sieve
 
 WINDOW_BITS = 14  # A window's sums and marks fill half of a second-level cache.

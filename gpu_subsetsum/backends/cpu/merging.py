@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from gpu_subsetsum.backends.lists.held import LIMB_BITS, WideEnds, in_limbs
+from gpu_subsetsum.backends.cpu.limbs import WideEnds, in_limbs
 from gpu_subsetsum.backends.lists.jobs import Ends, Pass
 from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.numbers.integers import Indices
 from subsetsum_kernels.cpu import intervals
+from subsetsum_kernels.cpu.intervals import LIMB_BITS
 
 LEAST_PIECE = 1 << 17  # Less is merged before another thread has woken.
 _MOST_PIECE = 1 << 22  # More could not be stopped in time.

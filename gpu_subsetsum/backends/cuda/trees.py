@@ -14,7 +14,7 @@ import cupyx.scipy.fft
 import numpy as np
 
 from gpu_subsetsum.backends import prices
-from gpu_subsetsum.backends.cpu import CpuBackend
+from gpu_subsetsum.backends.cpu.trees import CpuBackend
 from gpu_subsetsum.backends.protocol import (
     Arena,
     ItemsJob,
@@ -213,12 +213,6 @@ class CudaBackend:
         """Keep the queue short, so that a time limit or Ctrl-C takes effect soon."""
         cupy.cuda.runtime.deviceSynchronize()
         self.context.check()
-
-
-def device_names() -> list[str]:
-    runtime = cupy.cuda.runtime
-    devices = map(runtime.getDeviceProperties, range(runtime.getDeviceCount()))
-    return [f"{d['name'].decode()} ({d['totalGlobalMem'] / 2**30:.0f} GiB)" for d in devices]
 
 
 @_on_default_stream
