@@ -8,6 +8,8 @@ from llvmlite import ir
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from subsetsum_kernels.disk_cache import tolerate_faults
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
@@ -18,6 +20,7 @@ def kernel(function: Function, **options: Any) -> Function:
         compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # Numba found no writable folder for its cache.
         compiled = numba.njit(**options)(function)
+    tolerate_faults(compiled)
     return cast(Function, compiled)
 
 

@@ -6,6 +6,7 @@ from typing import Any, TypeVar, cast
 from numba import cuda
 
 from subsetsum_kernels.arrays import Integers
+from subsetsum_kernels.disk_cache import tolerate_faults
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -13,9 +14,11 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def kernel(function: Callable[..., None]) -> Any:
     """Compile on first use, so that importing needs no driver, and keep the code if possible."""
     try:
-        return cuda.jit(cache=True)(function)
+        compiled = cuda.jit(cache=True)(function)
     except RuntimeError:  # Numba found no writable folder for its cache.
-        return cuda.jit(function)
+        compiled = cuda.jit(function)
+    tolerate_faults(compiled)
+    return compiled
 
 
 def device_function(function: Function) -> Function:
