@@ -1,4 +1,4 @@
-"""What a backend must do.
+"""What a backend must do for the sumset trees.
 
 A row is a set of cells 0, 1, ..., packed 64 to a word. All rows of a tree lie in one zeroed array,
 the arena, which stays where the backend computes. Each operation takes a whole level of jobs,
@@ -24,6 +24,8 @@ WIDE_BUCKET = 63
 
 
 class Row(NamedTuple):
+    """The place of a row: its first word in the arena, and how many cells it has."""
+
     offset: int
     cells: int
 
@@ -75,21 +77,24 @@ class Costs:
     """Seconds per unit of work. They steer plans and never affect correctness."""
 
     cached_word: float  # Shift-or in a row of up to `cache_words`.
-    word: float
+    word: float  # Shift-or in a longer row.
     cache_words: int
     fft_cell: float  # One cell of padded length, through all three transforms.
-    bucket: float
-    node: float
+    bucket: float  # One cell of a regridded row.
+    node: float  # The host's bookkeeping for one node of a tree.
     fft_bytes: int  # Host memory for each cell of padded length.
     shifts_sets: bool  # Whether a sparse row may be added by shift-or.
     launch: float = 0.0  # Host time for each kernel launch.
 
     def items_per_launch(self, words: int) -> int:
-        """A launch that offers k items reads each word 2^k times."""
+        """A launch that adds k items reads each word 2^k times."""
         return min(range(1, 8), key=lambda k: (self.launch + (words << k) * self.word / 2) / k)
 
     def launches(self, items: int, words: int) -> float:
-        return self.launch and self.launch * items / self.items_per_launch(words)
+        """The work of the launches that add so many items to a row."""
+        if not self.launch:
+            return 0.0
+        return self.launch * items / self.items_per_launch(words)
 
     def shift_or(self, words: float, row_words: int) -> float:
         return words * (self.cached_word if row_words <= self.cache_words else self.word)
@@ -154,6 +159,6 @@ def require_whole_counts(doubtful: int) -> None:
 
 
 def shift_or_words(top: int, items: Indices, cells: int) -> int:
-    """The words that shift-or touches to offer `items` to sums that reach up to cell `top`."""
+    """The words that shift-or touches to add `items` to sums that reach up to cell `top`."""
     reach = np.minimum(top + np.cumsum(items, dtype=np.float64), cells)
     return int(np.maximum(reach - items, 0).sum()) // 64 + len(items)

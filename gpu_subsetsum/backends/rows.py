@@ -1,4 +1,4 @@
-"""Packed rows in host memory: what the oracles and the CPU backend share."""
+"""Bitsets in host memory, called rows: cell c is bit c % 64 of word c // 64."""
 
 from collections.abc import Iterator
 
@@ -10,8 +10,12 @@ from gpu_subsetsum.errors import ContractError
 from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.numbers.integers import Indices
 
-# A kernel call cannot be interrupted, so each is kept to some hundredths of a second.
-WORDS_PER_CALL = 1 << 26
+
+class Tuning:
+    """Values that cut the work into calls. None affects a result."""
+
+    # A kernel call cannot be interrupted, so each is kept to some hundredths of a second.
+    words_per_call = 1 << 26
 
 
 def row_of(cells: Indices, size: int) -> Words:
@@ -44,9 +48,12 @@ def first_member(row: Words, start: int) -> int | None:
     """The least member from cell `start` on."""
     start = max(start, 0)
     word = start >> 6
-    bits = int(row[word]) >> (start & 63) << (start & 63) if word < len(row) else 0
+    if word >= len(row):
+        return None
+    bits = int(row[word]) & (-1 << (start & 63))
     if not bits:
-        if not (later := row[word + 1 :] != 0).any():
+        later = row[word + 1 :] != 0
+        if not later.any():
             return None
         word += 1 + int(later.argmax())
         bits = int(row[word])
@@ -55,12 +62,14 @@ def first_member(row: Words, start: int) -> int | None:
 
 def last_member(row: Words, end: int) -> int | None:
     """The greatest member up to cell `end`."""
-    if (end := min(end, 64 * len(row) - 1)) < 0:
+    end = min(end, 64 * len(row) - 1)
+    if end < 0:
         return None
     word = end >> 6
     bits = int(row[word]) & ((2 << (end & 63)) - 1)
     if not bits:
-        if not (earlier := row[:word][::-1] != 0).any():
+        earlier = row[:word][::-1] != 0
+        if not earlier.any():
             return None
         word -= 1 + int(earlier.argmax())
         bits = int(row[word])
@@ -68,6 +77,8 @@ def last_member(row: Words, end: int) -> int | None:
 
 
 def fill_range(row: Words, start: int, stop: int) -> None:
+    """Add the cells from `start` up to `stop`: whole words at once, and the two ends by cell."""
+    """Extend in place a row whose members are at most `top`, by the subset sums of `items`."""
     row[(start + 63) >> 6 : stop >> 6] = ~np.uint64(0)
     edges = np.r_[start : min(stop, start + 64), max(start, stop - 64) : stop]
     _mark(row, edges)
@@ -75,11 +86,12 @@ def fill_range(row: Words, start: int, stop: int) -> None:
 
 def calls_for(shifts: Indices, words: int) -> Iterator[Indices]:
     """Cut a list of shifts into pieces that are each one short kernel call."""
-    size = max(1, WORDS_PER_CALL // words)
+    size = max(1, Tuning.words_per_call // words)
     return (shifts[start : start + size] for start in range(0, len(shifts), size))
 
 
 def add_items(row: Words, items: Indices, top: int) -> None:
+    """Extend in place a row whose members are at most `top`, by the subset sums of `items`."""
     from subsetsum_kernels.cpu import shift_or
 
     shift_or.add_items(row, items, top)
@@ -88,7 +100,8 @@ def add_items(row: Words, items: Indices, top: int) -> None:
 def item_sums(items: Indices, cells: int, context: SolveContext) -> Words:
     """The subset sums below `cells`, as a row."""
     cells = min(cells, sum(items.tolist()) + 1)
-    row, top = row_of(np.zeros(1, np.int64), cells), 0
+    row = row_of(np.zeros(1, np.int64), cells)
+    top = 0
     for piece in calls_for(items, len(row)):
         context.check()
         add_items(row, piece, top)
@@ -112,6 +125,7 @@ def row_of_runs(firsts: Indices, lasts: Indices, size: int) -> Words:
     flips = np.zeros(size // 64 + 1, np.uint64)
     for edges in (firsts, lasts + 1):
         np.bitwise_xor.at(flips, edges >> 6, ~np.uint64(0) << (edges & 63).astype(np.uint64))
+    # A word's top bit is the parity of its edges. An odd number so far flips the next word whole.
     flips[1:] ^= -np.bitwise_xor.accumulate(flips[:-1] >> np.uint64(63))
     return flips[: (size + 63) // 64]
 

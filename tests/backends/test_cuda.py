@@ -43,18 +43,24 @@ def test_the_backend_on_the_stand_in():
 
 def test_the_stand_in_has_only_what_cupy_has():
     cupy = pytest.importorskip("cupy")
-    for path, own in stand_in.NAMES.items():
+    for path, imitation in stand_in.NAMES.items():
         if path == "cupy.cuda.cufft.CuFFTError":  # Its module links to the toolkit's cuFFT.
             binaries = Path(cupy.__file__).parent.glob("cuda/cufft*")
             assert any(b"CuFFTError" in binary.read_bytes() for binary in binaries)
             continue
         real = pkgutil.resolve_name(path)
-        if inspect.isfunction(real) and inspect.isfunction(own) and own.__name__ != "call":
-            assert set(inspect.signature(own).parameters) <= set(inspect.signature(real).parameters)
+        if (
+            inspect.isfunction(real)
+            and inspect.isfunction(imitation)
+            and imitation.__name__ != "call"
+        ):
+            assert set(inspect.signature(imitation).parameters) <= set(
+                inspect.signature(real).parameters
+            )
     plan_cache = pkgutil.resolve_name("cupy.fft._cache.PlanCache")
     pairs = [(stand_in.ndarray, cupy.ndarray), (stand_in.MemoryPool, cupy.cuda.MemoryPool)]
-    for own, real in [*pairs, (stand_in.PlanCache, plan_cache)]:
-        assert {name for name in vars(own) if name[0] != "_"} <= set(dir(real))
+    for imitation, real in [*pairs, (stand_in.PlanCache, plan_cache)]:
+        assert {name for name in vars(imitation) if name[0] != "_"} <= set(dir(real))
     assert issubclass(cupy.cuda.memory.OutOfMemoryError, MemoryError)
 
 

@@ -17,10 +17,10 @@ from gpu_subsetsum.model.options import Options
 
 
 def cut_finely(monkeypatch):
-    monkeypatch.setattr(merging, "LEAST_PIECE", 2)
+    monkeypatch.setattr(merging.Tuning, "least_piece", 2)
     monkeypatch.setattr(ArrayLists, "threaded_entries", 0)
-    monkeypatch.setattr(compiled, "WINDOW_BITS", 3)
-    monkeypatch.setattr(compiled, "_LEAST_RUN", 0)
+    monkeypatch.setattr(compiled.Tuning, "window_bits", 3)
+    monkeypatch.setattr(compiled.Tuning, "least_run", 0)
 
 
 @pytest.fixture(params=["numpy", "cpu", "cuda"])
@@ -68,20 +68,20 @@ def test_wide_passes_on_the_host_equal_those_of_python_integers(monkeypatch, poi
     cut_finely(monkeypatch)
     unit, context = (1 << bits) - 12345, SolveContext(Options(threads=3))
     ordered = np.array([0, *sorted(points)], object)[: (len(points) + 1) // 2 * 2] * 5 * unit
-    plain = held = (ordered[::2], ordered[1::2])
+    plain = resident = (ordered[::2], ordered[1::2])
     for _ in range(2):
         least = data.draw(st.integers(1, 1500)) * unit
         shift = data.draw(st.integers(1, len(plain[0]))), least, least + unit, 3 * unit, 5001 * unit
         plain = ArrayLists(context).sweep_pass(Pass(*plain, *shift)) or plain
-        held = compiled.CompiledLists(context).sweep_pass(Pass(*held, *shift)) or held
-        assert [np.asarray(ends).tolist() for ends in held] == [ends.tolist() for ends in plain]
+        resident = compiled.CompiledLists(context).sweep_pass(Pass(*resident, *shift)) or resident
+        assert [np.asarray(ends).tolist() for ends in resident] == [ends.tolist() for ends in plain]
         queries = np.array([-(2**300), 0, least, plain[0][-1], 2**300], object)
         assert np.array_equal(
-            held[0].searchsorted(queries, "right"), plain[0].searchsorted(queries, "right")
+            resident[0].searchsorted(queries, "right"), plain[0].searchsorted(queries, "right")
         )
 
 
-def test_birthday_joins_on_the_host_agree_entry_by_entry(monkeypatch):
+def test_wagner_joins_on_the_host_agree_entry_by_entry(monkeypatch):
     cut_finely(monkeypatch)
     level, context = (
         list(np.random.default_rng(0).integers(-9999, 9999, (2, 1, 500))),

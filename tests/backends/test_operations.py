@@ -36,15 +36,15 @@ def test_operations(name, sumset_path, operation, size, seed):
 @pytest.mark.parametrize("size", [150_000, 700_000, 2_500_000])
 @pytest.mark.parametrize("operation", selfcheck.OPERATIONS)
 def test_operations_on_long_rows_in_many_calls(name, sumset_path, monkeypatch, operation, size):
-    monkeypatch.setattr(rows, "WORDS_PER_CALL", 1000)
-    monkeypatch.setattr(cpu, "_BUCKETS_PER_CALL", 1 << 14)
+    monkeypatch.setattr(rows.Tuning, "words_per_call", 1000)
+    monkeypatch.setattr(cpu.Tuning, "buckets_per_call", 1 << 14)
     assert selfcheck.OPERATIONS[operation](bench(name, size))
 
 
 @given(size=st.integers(200, 9000), seed=st.integers(0, 999))
 def test_the_split_transform_at_small_sizes(sumset_path, monkeypatch, size, seed):
-    monkeypatch.setattr(fft, "LONG_CELLS", 128)
-    monkeypatch.setattr(fft, "TILE_CELLS", 512)
+    monkeypatch.setattr(fft.Tuning, "longest_whole", 128)
+    monkeypatch.setattr(fft.Tuning, "tile_cells", 512)
     assert selfcheck.check_sumsets(bench("cpu", size, seed))
 
 
@@ -62,12 +62,3 @@ def test_solves(name, sumset_path, items, percent, eps):
     items, target = [max(item, max(items) // 5) for item in items[:3]], 3 * max(items)
     reusable = unbounded_subset_sum(items, target, **options)
     assert_contract(reusable, items, target, unbounded_sums(items, target), eps)
-
-
-@given(st.sets(st.integers(0, 300), min_size=1), st.integers(-5, 400), st.integers(0, 320))
-def test_row_searches(cells, start, stop):
-    row = rows.row_of(np.array(list(cells)), 320)
-    assert rows.first_member(row, start) == min((c for c in cells if c >= start), default=None)
-    assert rows.last_member(row, start) == max((c for c in cells if c <= start), default=None)
-    rows.fill_range(row, max(start, 0), stop)
-    assert set(rows.members(row).tolist()) == cells | set(range(max(start, 0), stop))

@@ -1,4 +1,14 @@
-"""Sumsets of packed rows by real FFTs on the CPU, in tiles that fit the cache."""
+"""Sumsets of bitsets by real FFTs, in tiles that fit the cache.
+
+The convolution of two sets' indicator vectors counts the ways to make each sum, and the sumset is
+where that count is not zero. Short transforms go in batches. A long one is split in two dimensions.
+
+Source: Folklore. The split is from Bailey, "FFTs in External or Hierarchical Memory", 1990.
+Problem: Given rows A and B, find {a + b}.
+Cost: O(n log n) time and O(n) memory, for a padded length of n.
+Limits: Rounding errors stay below a quarter up to n = 2^41 (see `signal_type`). Each count is
+    also checked to be that near a whole number.
+"""
 
 import math
 from collections.abc import Sequence
@@ -11,23 +21,30 @@ from gpu_subsetsum.model.context import SolveContext
 from subsetsum_kernels.arrays import Complexes
 from subsetsum_kernels.cpu import signals
 
-TILE_CELLS = 1 << 16
-LONG_CELLS = 1 << 17  # Past this a transform is split in two dimensions.
+
+class Tuning:
+    """Values that shape the transforms. None affects a result."""
+
+    # A thread transforms about this many cells at a time, so that they stay in its cache.
+    tile_cells = 1 << 16
+    # A longer transform would not fit the cache, so it is split.
+    longest_whole = 1 << 17
 
 
 def convolve(arena: Words, jobs: Sequence[SumsetJob], length: int, context: SolveContext) -> None:
     """Do jobs that share one padded length."""
-    if length > LONG_CELLS:
+    if length > Tuning.longest_whole:
         for job in jobs:
             _SplitTransform(arena, length, context).convolve(job)
         return
-    size = max(1, TILE_CELLS // length)
+    size = max(1, Tuning.tile_cells // length)
     batches = [jobs[start : start + size] for start in range(0, len(jobs), size)]
     doubtful = context.in_parallel(lambda batch: _convolve_batch(arena, batch, length), batches)
     require_whole_counts(sum(doubtful))
 
 
 def _convolve_batch(arena: Words, jobs: Sequence[SumsetJob], length: int) -> int:
+    """Returns how many counts were far from a whole number."""
     rows = [job.left for job in jobs] + [job.right for job in jobs] + [job.target for job in jobs]
     starts = np.array([row.offset for row in rows])
     stops = starts + (np.array([row.cells for row in rows]) + 63) // 64
@@ -48,11 +65,17 @@ class _SplitTransform:
     """
 
     def __init__(self, arena: Words, length: int, context: SolveContext) -> None:
-        self.arena, self.length, self.context = arena, length, context
+        self.arena = arena
+        self.length = length
+        self.context = context
+        # The width is a power of two that divides the length, a few times its square root.
+        # It is at least 64, as is a tile's, so that tiles start on whole words.
         self.width = min(length & -length, max(64, 1 << (length.bit_length() // 2 + 2)))
         self.height = length // self.width
-        self.tile_width = min(self.width, max(64, 1 << (TILE_CELLS // self.height).bit_length()))
-        self.tile_height = max(1, TILE_CELLS // 2 // self.width)
+        self.tile_width = min(
+            self.width, max(64, 1 << (Tuning.tile_cells // self.height).bit_length())
+        )
+        self.tile_height = max(1, Tuning.tile_cells // 2 // self.width)
         self.columns = range(0, self.width, self.tile_width)
 
     def convolve(self, job: SumsetJob) -> None:
@@ -66,6 +89,7 @@ class _SplitTransform:
         require_whole_counts(sum(doubtful))
 
     def _tile_words(self, row: Row, column: int) -> tuple[np.ndarray, np.ndarray]:
+        """Where each line of the tile at `column` starts in the arena, and where the row ends."""
         starts = row.offset + (np.arange(self.height) * self.width + column) // 64
         return starts, np.full(self.height, row.stop)
 
@@ -81,6 +105,7 @@ class _SplitTransform:
         return spectrum
 
     def _multiply_rows(self, left: Complexes, right: Complexes, top: int) -> None:
+        """Convolve a tile of rows, from `top` on, and leave the result in `left`."""
         turn = 2 * math.pi / self.length
 
         def transformed(spectrum: Complexes) -> Complexes:

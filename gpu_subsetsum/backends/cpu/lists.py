@@ -1,4 +1,4 @@
-"""The list operations by Numba kernels."""
+"""The list operations by Numba kernels, with the same results as those of `ArrayLists`."""
 
 import itertools
 from collections.abc import Sequence
@@ -16,11 +16,41 @@ from gpu_subsetsum.backends.lists.jobs import (
     Pass,
     Slice,
 )
-from subsetsum_kernels.cpu import birthday, sieve
+from subsetsum_kernels.cpu import sieve, wagner
 
-WINDOW_BITS = 14  # A window's sums and marks fill half of a second-level cache.
-_MOST_WINDOW_BITS = 17
-_LEAST_RUN = 16  # Sums of one outer entry in a window, to repay the jump to them.
+
+class Tuning:
+    """Values that size the sieve. None affects which partners are found."""
+
+    # With 2^14 sums, a window and its marks fill half of a second-level cache.
+    window_bits = 14
+    # A window grows until each outer entry has this many sums in it, to repay the jump to them.
+    least_run = 16
+    # It grows no further than this, as its marks are read at random and would leave the cache.
+    most_window_bits = 17
+    # A cell of 2^8 gaps already parts very few partners, and a wider one lets more sums pass.
+    most_bits_over_gap = 8
+
+
+def _window_bits(meeting: Meeting) -> int:
+    outer_entries = max(len(meeting.lefts.outer), len(meeting.wanted.outer))
+    for_long_runs = (Tuning.least_run * outer_entries).bit_length()
+    return min(Tuning.most_window_bits, max(Tuning.window_bits, for_long_runs))
+
+
+def _cell_bits(gap: int, spacing: int) -> int:
+    """A cell much wider than the gap seldom parts two partners, but it must seldom hold a sum."""
+    if gap == 0:
+        return 0
+    gap_bits = gap.bit_length()
+    midway = (gap_bits + spacing.bit_length()) // 2
+    return max(gap_bits, min(gap_bits + Tuning.most_bits_over_gap, midway))
+
+
+def _concatenated(pieces: Sequence[Differences], most: int) -> Differences:
+    words = np.hstack([piece.words for piece in pieces])[:, :most]
+    pairs = np.hstack([piece.pairs for piece in pieces])[:, :most]
+    return Differences(np.ascontiguousarray(words), np.ascontiguousarray(pairs))
 
 
 class CompiledLists(ArrayLists):
@@ -28,23 +58,27 @@ class CompiledLists(ArrayLists):
         return merge_on_threads(job, self.context)
 
     def near_sums(self, meeting: Meeting, part: Slice, gap: int, spare: int) -> tuple[Array, Array]:
-        low, high, (lefts, wanted) = part.low, part.high, (meeting.lefts, meeting.wanted)
         if not can_sieve(meeting, part, gap):
             return super().near_sums(meeting, part, gap, spare)
-        spacing, rows = part.spacing, max(len(lefts.outer), len(wanted.outer))
-        bits = min(_MOST_WINDOW_BITS, max(WINDOW_BITS, (_LEAST_RUN * rows).bit_length()))
-        # A cell much wider than the gap seldom parts two partners, but must seldom hold a sum.
-        gap_bits = gap.bit_length()
-        shift = gap and max(gap_bits, min(gap_bits + 8, (gap_bits + spacing.bit_length()) // 2))
-        xs, ys = np.empty(2 * part.lefts, np.int64), np.empty(part.wanted, np.int64)
+        low, high = part.low, part.high
+        lefts, wanted = meeting.lefts, meeting.wanted
+        spacing = part.spacing
+        window_bits = _window_bits(meeting)
+        first_width = min(high.value - low.value, (spacing + 1) << window_bits)
+        xs = np.empty(2 * part.lefts, np.int64)
+        ys = np.empty(part.wanted, np.int64)
         x_count, y_count = sieve.sieve(
-            (*lefts, low.lefts.copy()),
-            (*wanted, low.wanted.copy()),
-            (low.value, high.value, min(high.value - low.value, spacing + 1 << bits)),
-            *(gap, shift, bits, xs, ys),
+            (lefts.outer, lefts.inner, low.lefts.copy()),
+            (wanted.outer, wanted.inner, low.wanted.copy()),
+            (low.value, high.value, first_width),
+            gap,
+            _cell_bits(gap, spacing),
+            window_bits,
+            xs,
+            ys,
         )
         xs, ys = xs[:x_count], ys[:y_count]
-        if x_count and xs.max() + gap >= high.value:
+        if x_count and xs.max() + gap >= high.value:  # A partner may lie just past the slice.
             beyond = np.minimum(wanted.cut(high.value + gap), high.wanted + spare)
             ys = np.concatenate((ys, self.pair_sums(*wanted, high.wanted, beyond)))
         return xs, ys
@@ -52,24 +86,24 @@ class CompiledLists(ArrayLists):
     def close_differences(
         self, level: Sequence[Array], keys: Sequence[Array], reach: int, most: int
     ) -> list[Differences]:
-        joins, entries = len(level) // 2, sum(map(len, keys))
+        joins = len(level) // 2
+        entries = sum(map(len, keys))
+        # Near the root there are fewer joins than threads, so each left list is cut in pieces.
         pieces = -(-self.context.threads // joins) if entries >= self.threaded_entries else 1
 
         def join(task: tuple[int, int]) -> Differences:
-            at, piece = 2 * task[0], task[1]
-            size = -(-len(keys[at]) // pieces)
-            own, pairs = keys[at][piece * size : (piece + 1) * size], np.empty((2, most), np.int32)
-            count = birthday.close_pairs(own, keys[at + 1], reach, POSITION_BITS, pairs)
-            words = np.empty((len(level[at]), count), np.int64)
-            birthday.subtract(level[at], level[at + 1], pairs, words)
+            left, piece = task
+            right = left + 1
+            size = -(-len(keys[left]) // pieces)
+            left_keys = keys[left][piece * size : (piece + 1) * size]
+            pairs = np.empty((2, most), np.int32)
+            count = wagner.close_pairs(left_keys, keys[right], reach, POSITION_BITS, pairs)
+            words = np.empty((len(level[left]), count), np.int64)
+            wagner.subtract(level[left], level[right], pairs, words)
             return Differences(words, pairs[:, :count])
 
-        tasks = list(itertools.product(range(joins), range(pieces)))
+        tasks = list(itertools.product(range(0, 2 * joins, 2), range(pieces)))
         found = self.each(join, tasks, entries, 8 * most)
         if pieces == 1:
             return found
-        groups = (zip(*found[at : at + pieces], strict=True) for at in range(0, len(found), pieces))
-        return [
-            Differences(*(np.ascontiguousarray(np.hstack(part)[:, :most]) for part in group))
-            for group in groups
-        ]
+        return [_concatenated(found[at : at + pieces], most) for at in range(0, len(found), pieces)]

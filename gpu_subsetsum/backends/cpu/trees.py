@@ -1,4 +1,4 @@
-"""The CPU backend: NumPy arrays, Numba kernels, and FFTs where they beat shift-or."""
+"""The operations of the sumset trees on the CPU: shift-or kernels, and FFTs where those win."""
 
 from collections.abc import Sequence
 
@@ -19,8 +19,15 @@ from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.numbers.integers import Indices
 from subsetsum_kernels.cpu import extrema, rounding, shift_or
 
-_BUCKETS_PER_CALL = 1 << 20
-_THREADED_WORDS = 1 << 20  # Less work than this is done before a thread would have started.
+
+class Tuning:
+    """Values that cut the work into calls. None affects a result."""
+
+    # A kernel call cannot be interrupted. A multiple of 64, so that no two threads share a word.
+    buckets_per_call = 1 << 20
+    # Less work than either of these is done before a thread would have started.
+    threaded_words = 1 << 20
+    threaded_buckets = 1 << 17
 
 
 def _view(arena: Words, row: Row) -> Words:
@@ -34,6 +41,8 @@ def _trim(arena: Words, targets: list[Row]) -> None:
 
 
 class CpuBackend:
+    """A `Backend` whose arena is a NumPy array."""
+
     name = "cpu"
 
     def __init__(self, context: SolveContext, costs: Costs | None = None) -> None:
@@ -60,7 +69,8 @@ class CpuBackend:
         rounds: list[list[tuple[Words, Indices, int]]] = []
         work = 0
         for source, items, target in jobs:
-            row, top = _view(arena, target), source.cells - 1
+            row = _view(arena, target)
+            top = source.cells - 1
             row[: source.words] = _view(arena, source)
             work += shift_or_words(top, items, target.cells)
             # A row's calls must run in order, so each round takes one call from every row.
@@ -70,7 +80,7 @@ class CpuBackend:
                 rounds[turn].append((row, piece, top))
                 top = min(target.cells, top + sum(piece.tolist()))
         for calls in rounds:
-            if work < _THREADED_WORDS:
+            if work < Tuning.threaded_words:
                 for call in calls:
                     shift_or.add_items(*call)
             else:
@@ -80,8 +90,9 @@ class CpuBackend:
 
     def regrid(self, arena: Words, jobs: Sequence[RegridJob]) -> list[int]:
         def fill(task: tuple[int, int]) -> int:
-            job, first = jobs[task[0]], task[1]
-            stop = min(first + _BUCKETS_PER_CALL, job.target.cells)
+            number, first = task
+            job = jobs[number]
+            stop = min(first + Tuning.buckets_per_call, job.target.cells)
             source, target = _view(arena, job.source), _view(arena, job.target)
             if job.extrema is None:
                 return extrema.mark_buckets(source, job.unit, job.step, first, stop, target)
@@ -91,20 +102,21 @@ class CpuBackend:
         tasks = [
             (number, first)
             for number, job in enumerate(jobs)
-            for first in range(0, job.target.cells, _BUCKETS_PER_CALL)
+            for first in range(0, job.target.cells, Tuning.buckets_per_call)
         ]
-        threaded = sum(job.target.cells for job in jobs) > _THREADED_WORDS // 8
+        threaded = sum(job.target.cells for job in jobs) > Tuning.threaded_buckets
         excess = [0] * len(jobs)
         found = self.context.in_parallel(fill, tasks) if threaded else map(fill, tasks)
-        for (number, _), lead in zip(tasks, found, strict=True):
-            excess[number] = max(excess[number], lead)
+        for (number, _), error in zip(tasks, found, strict=True):
+            excess[number] = max(excess[number], error)
         return excess
 
     def add_sets(self, arena: Words, jobs: Sequence[SumsetJob]) -> None:
-        may_shift = self.costs.shifts_sets
-        dense = [job for job in jobs if not (may_shift and self._add_by_shifts(arena, job))]
+        dense = list(jobs)
+        if self.costs.shifts_sets:
+            dense = [job for job in jobs if not self._add_by_shifts(arena, job)]
         if dense:
-            from gpu_subsetsum.backends.cpu import fft
+            from gpu_subsetsum.backends.cpu import fft  # Late, as it loads SciPy.
 
             for length, batch in by_length(dense).items():
                 fft.convolve(arena, batch, length, self.context)
@@ -114,11 +126,12 @@ class CpuBackend:
     def _add_by_shifts(self, arena: Words, job: SumsetJob) -> bool:
         """Shift one row by each member of the other, if that is cheaper than an FFT."""
         left, right = _view(arena, job.left), _view(arena, job.right)
-        count, sparse, shifted = min(
-            (int(np.bitwise_count(left).sum()), left, right),
-            (int(np.bitwise_count(right).sum()), right, left),
-            key=lambda choice: choice[0] * len(choice[2]),
-        )
+        left_count = int(np.bitwise_count(left).sum())
+        right_count = int(np.bitwise_count(right).sum())
+        if left_count * len(right) <= right_count * len(left):
+            count, sparse, shifted = left_count, left, right
+        else:
+            count, sparse, shifted = right_count, right, left
         if not self.costs.prefers_shifts(count, len(shifted), job.length):
             return False
         for shifts in rows.calls_for(rows.members(sparse), len(shifted)):

@@ -12,7 +12,7 @@ from gpu_subsetsum.backends.lists.resident import ResidentArray
 from gpu_subsetsum.numbers.integers import Indices, Integers
 
 
-class DeviceEnds(ResidentArray):
+class DeviceArray(ResidentArray):
     """A question that finds the device full is answered from a copy on the host."""
 
     dtype = np.dtype(np.int64)
@@ -20,19 +20,21 @@ class DeviceEnds(ResidentArray):
     def _at(self, positions: Indices | slice) -> Integers:
         try:
             key = positions if isinstance(positions, slice) else cupy.asarray(positions)
-            return np.asarray(self.held[key].get())
+            return np.asarray(self.storage[key].get())
         except MemoryError:
             return self.copy()[positions]
 
     def _ranks(self, points: Integers, side: Any) -> Indices:
         try:
-            return np.asarray(cupy.searchsorted(self.held, cupy.asarray(points), side=side).get())
+            return np.asarray(
+                cupy.searchsorted(self.storage, cupy.asarray(points), side=side).get()
+            )
         except MemoryError:
             return np.asarray(self.copy().searchsorted(points, side))
 
     def copy(self) -> Integers:
         """Checkpoints are kept on the host, so that the device holds just one list."""
-        return np.asarray(self.held.get())
+        return np.asarray(self.storage.get())
 
 
 class DeviceLists(ArrayLists):
@@ -47,8 +49,8 @@ class DeviceLists(ArrayLists):
         return np.asarray(array.get())
 
     def placed(self, ends: Ends) -> Array:
-        return ends.held if isinstance(ends, DeviceEnds) else self.put(ends)
+        return ends.storage if isinstance(ends, DeviceArray) else self.put(ends)
 
     def sweep_pass(self, job: Pass) -> tuple[Ends, Ends] | None:
         merged = self._merged(self.placed(job.lows), self.placed(job.highs), job)
-        return None if merged is None else (DeviceEnds(merged[0]), DeviceEnds(merged[1]))
+        return None if merged is None else (DeviceArray(merged[0]), DeviceArray(merged[1]))

@@ -114,7 +114,7 @@ class CudaBackend:
         self._in_chunks(jobs, len(jobs), lambda chunk: self._add_items(arena, chunk))
 
     def _add_items(self, arena: Arena, jobs: Sequence[ItemsJob]) -> None:
-        """One launch offers every row its next items, from the arena to a spare array or back."""
+        """One launch gives every row its next items, from the arena to a spare array or back."""
         starts = _starts([job.target.words for job in jobs])
         words, most = int(starts[-1]), max(len(job.items) for job in jobs)
         together = self.costs.items_per_launch(words)
@@ -122,8 +122,8 @@ class CudaBackend:
         turns = max(2, -(-most // (2 * together)) * 2)
         items = np.zeros((len(jobs), turns * together), np.int64)
         first, out, back = [], [], []
-        for number, (source, own_items, target) in enumerate(jobs):
-            items[number, : len(own_items)] = own_items
+        for number, (source, job_items, target) in enumerate(jobs):
+            items[number, : len(job_items)] = job_items
             first.append((source.offset, source.words, starts[number], target.cells))
             out.append((target.offset, target.words, starts[number], target.cells))
             back.append((starts[number], target.words, target.offset, target.cells))

@@ -21,18 +21,34 @@ from gpu_subsetsum.numbers.integers import Indices
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 
-_POSITIONS = (1 << POSITION_BITS) - 1
-_SAMPLED_PAIRS = 200
-_SPARSE_CELLS = 8  # With fewer cells for each sum than this, a sieve would keep too many.
+_POSITION_MASK = (1 << POSITION_BITS) - 1
+
+
+class Tuning:
+    """Values that steer the joins. None affects whether an answer is valid."""
+
+    # With fewer cells than this for each sum, a sieve would keep too many.
+    sparse_cells = 8
+    # Room for a sum while its slice is joined: itself, a sorted copy and a few arrays of positions.
+    bytes_per_sum = 48
+    # A k-tree's reach only sets the length of the next lists, so a sample will do: of about so many
+    # joins of a level, and in each so many pairs, from at least so many entries.
+    sampled_joins = 4
+    sampled_pairs = 200
+    least_sampled_entries = 16
+    # The neighbours of a sampled entry are examined up to this many times its expected partners.
+    neighbours_per_partner = 3
 
 
 def can_sieve(meeting: Meeting, part: Slice, gap: int) -> bool:
     """Whether a slice's sums are words, and so far apart that few of them can have a partner."""
     in_words = meeting.lefts.inner.dtype != object
-    return in_words and bool(part.wanted) and gap * _SPARSE_CELLS <= part.spacing
+    return in_words and bool(part.wanted) and gap * Tuning.sparse_cells <= part.spacing
 
 
 class ArrayLists:
+    """The operations in NumPy. A subclass swaps in another array library as `xp`, or kernels."""
+
     name = "cpu"
     xp: Any = np
     threaded_entries: float = 1 << 15  # Fewer are done before another thread has woken.
@@ -41,6 +57,7 @@ class ArrayLists:
         self.context = context
 
     def put(self, array: np.ndarray) -> Array:
+        """From the host to where the operations run. `get` is the way back."""
         return array
 
     def get(self, array: Array) -> np.ndarray:
@@ -53,6 +70,7 @@ class ArrayLists:
         return self.context.in_parallel(operation, tasks, room, entries >= self.threaded_entries)
 
     def placed(self, ends: Ends) -> Array:
+        """Interval ends as an array of `xp`, wherever they were."""
         return np.asarray(ends)
 
     def sweep_pass(self, job: Pass) -> tuple[Ends, Ends] | None:
@@ -61,7 +79,10 @@ class ArrayLists:
 
     def join_runs(self, left: Runs, right: Runs, aim: int, upward: bool) -> tuple[int, int] | None:
         """The two runs whose sum comes nearest to `aim` from below, or else `upward` of it."""
-        xp, (lows, highs, other_lows, other_highs) = self.xp, map(self.placed, (*left, *right))
+        xp = self.xp
+        lows, highs = map(self.placed, left)
+        other_lows, other_highs = map(self.placed, right)
+        # An entry without a partner reads position 0, and is dropped below.
         if upward:
             partners = xp.searchsorted(other_highs, aim - highs)
             valid = partners < len(other_lows)
@@ -79,10 +100,10 @@ class ArrayLists:
     def _merged(self, old_lows: Array, old_highs: Array, job: Pass) -> tuple[Array, Array] | None:
         xp = self.xp
         # The ends may be sorted apart: a gap opens where as many intervals have ended as begun.
-        lows, highs = (
-            xp.sort(xp.concatenate((ends, ends[: job.shifted] + move)), kind="stable")
-            for ends, move in ((old_lows, job.least), (old_highs, job.most))
-        )
+        lows = xp.concatenate((old_lows, old_lows[: job.shifted] + job.least))
+        lows = xp.sort(lows, kind="stable")
+        highs = xp.concatenate((old_highs, old_highs[: job.shifted] + job.most))
+        highs = xp.sort(highs, kind="stable")
         gaps = xp.ones(len(lows) + 1, dtype=bool)
         gaps[1:-1] = lows[1:] - highs[:-1] > job.spacing
         lows, highs = lows[gaps[:-1]], highs[gaps[1:]]
@@ -98,9 +119,9 @@ class ArrayLists:
         low, high = part.low, part.high
         beyond = np.minimum(meeting.wanted.cut(high.value + gap), high.wanted + spare)
         first = low.lefts if part.wanted else np.maximum(low.lefts, high.lefts - spare)
-        lists = self._copies(meeting)
-        lefts = self.pair_sums(lists[0], lists[1], first, high.lefts)
-        wanted = self.pair_sums(lists[2], lists[3], low.wanted, beyond)
+        left_outer, left_inner, wanted_outer, wanted_inner = self._copies(meeting)
+        lefts = self.pair_sums(left_outer, left_inner, first, high.lefts)
+        wanted = self.pair_sums(wanted_outer, wanted_inner, low.wanted, beyond)
         if not can_sieve(meeting, part, gap):
             return lefts, wanted
         return self._sieved(lefts, wanted, part, gap)
@@ -110,8 +131,10 @@ class ArrayLists:
 
         A cell is wider than the gap, so a wanted sum lies in its partner's cell or in the next.
         """
-        xp, start, span = self.xp, part.low.value, part.high.value - part.low.value
-        shift = max(gap, part.spacing // (2 * _SPARSE_CELLS)).bit_length()
+        xp = self.xp
+        start = part.low.value
+        span = part.high.value - start
+        shift = max(gap, part.spacing // (2 * Tuning.sparse_cells)).bit_length()
         left_cells, wanted_cells = lefts - start, wanted - start
         left_cells >>= shift
         wanted_cells >>= shift
@@ -124,17 +147,20 @@ class ArrayLists:
         return lefts[(marks[:-1] | marks[1:])[left_cells]], wanted[kept]
 
     def _copies(self, meeting: Meeting) -> list[Array]:
+        """The meeting's four lists, which are sent to a backend only once."""
         if self.name not in meeting.copies:
-            meeting.copies[self.name] = [self.put(own) for own in (*meeting.lefts, *meeting.wanted)]
+            meeting.copies[self.name] = list(map(self.put, (*meeting.lefts, *meeting.wanted)))
         return meeting.copies[self.name]
 
     def pair_sums(self, outer: Array, inner: Array, starts: Indices, stops: Indices) -> Array:
+        """The sums outer[i] + inner[starts[i] : stops[i]], for one i after another."""
         if len(starts) == 1:
             return inner[int(starts[0]) : int(stops[0])] + outer
         sizes = self.put(stops - starts)
         return inner[self._ranges(self.put(starts), sizes)] + self.xp.repeat(outer, sizes)
 
     def _ranges(self, starts: Array, sizes: Array) -> Array:
+        """The ranges of these starts and sizes, concatenated."""
         ends = self.xp.cumsum(sizes)
         return self.xp.arange(int(ends[-1])) - self.xp.repeat(ends - sizes - starts, sizes)
 
@@ -149,8 +175,8 @@ class ArrayLists:
         # The longest go first, so that threads end together.
         slices = sorted(slices, key=lambda part: -part.lefts - part.wanted)
         sizes = [part.lefts + part.wanted for part in slices]
-        found = self.each(closest, slices, sum(sizes), 48 * max(sizes))
-        return sorted(pair for own in found for pair in own)[:limit]
+        found = self.each(closest, slices, sum(sizes), Tuning.bytes_per_sum * max(sizes))
+        return sorted(pair for pairs in found for pair in pairs)[:limit]
 
     def _closest(self, lefts: Array, wanted: Array, gap: int, limit: int) -> list[tuple[int, int]]:
         xp = self.xp
@@ -168,10 +194,12 @@ class ArrayLists:
         best = best[xp.argsort(distances[best], kind="stable")[:limit]]
         if not len(best):
             return []
-        wanted, stops = wanted[best], below[best] + 1
+        wanted = wanted[best]
+        stops = below[best] + 1
         sizes = xp.minimum(stops - xp.searchsorted(lefts, wanted - gap), limit)
         partners = lefts[self._ranges(stops - sizes, sizes)]
-        distances, partners = self.get(xp.repeat(wanted, sizes) - partners), self.get(partners)
+        distances = self.get(xp.repeat(wanted, sizes) - partners)
+        partners = self.get(partners)
         order = np.lexsort((partners, distances))[:limit]
         return list(zip(distances[order].tolist(), partners[order].tolist(), strict=True))
 
@@ -195,7 +223,7 @@ class ArrayLists:
         return ordered[new]
 
     def sort_keys(self, level: Sequence[Array], drop: int) -> list[Array]:
-        """For each birthday list, ascending (leading word >> drop) << POSITION_BITS | position."""
+        """For each k-tree list, ascending (leading word >> drop) << POSITION_BITS | position."""
         sizes = [words.shape[1] for words in level]
         positions = self.xp.arange(max(sizes))
 
@@ -210,12 +238,17 @@ class ArrayLists:
 
     def reach_for(self, keys: Sequence[Array], length: int) -> int:
         """The distance within which two lists have about `length` pairs, by a sample of a few."""
-        xp, samples, wanted = self.xp, [], 0.0
-        for at in range(0, len(keys), max(2, len(keys) // 8 * 2)):
+        xp = self.xp
+        samples = []
+        wanted = 0.0
+        joins_apart = max(1, len(keys) // 2 // Tuning.sampled_joins)
+        for at in range(0, len(keys), 2 * joins_apart):
             lefts, rights = keys[at], keys[at + 1]
             partners = length / len(lefts)
-            sample = lefts[:: max(1, int(len(lefts) / max(16, _SAMPLED_PAIRS / partners)))]
-            around = xp.arange(-2 - int(3 * partners), 2 + int(3 * partners))
+            entries = max(Tuning.least_sampled_entries, Tuning.sampled_pairs / partners)
+            sample = lefts[:: max(1, int(len(lefts) / entries))]
+            radius = 2 + int(Tuning.neighbours_per_partner * partners)
+            around = xp.arange(-radius, radius)
             places = xp.searchsorted(rights, sample)[:, None] + around
             inside = (places >= 0) & (places < len(rights))
             samples.append(self.get(xp.abs(rights[places * inside] - sample[:, None])[inside]))
@@ -228,15 +261,18 @@ class ArrayLists:
         self, level: Sequence[Array], keys: Sequence[Array], reach: int, most: int
     ) -> list[Differences]:
         """For each two lists, the first `most` differences whose keys are within `reach`."""
-        xp, span, joined = self.xp, reach << POSITION_BITS, []
+        xp = self.xp
+        span = reach << POSITION_BITS
+        joined = []
         for at in range(0, len(level), 2):
             self.context.check()
             lefts, rights = keys[at], keys[at + 1]
-            starts = xp.searchsorted(rights, (lefts & ~_POSITIONS) - span)
-            stops = xp.searchsorted(rights, (lefts | _POSITIONS) + span, side="right")
+            starts = xp.searchsorted(rights, (lefts & ~_POSITION_MASK) - span)
+            stops = xp.searchsorted(rights, (lefts | _POSITION_MASK) + span, side="right")
             sizes = stops - starts
+            # Each entry keeps as many partners as those before it have left room for.
             sizes = xp.maximum(xp.minimum(sizes, most - xp.cumsum(sizes) + sizes), 0)
             pairs = xp.stack((xp.repeat(lefts, sizes), rights[self._ranges(starts, sizes)]))
-            pairs = (pairs & _POSITIONS).astype(np.int32)
+            pairs = (pairs & _POSITION_MASK).astype(np.int32)
             joined.append(Differences(level[at][:, pairs[0]] - level[at + 1][:, pairs[1]], pairs))
         return joined

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 from gpu_subsetsum.numbers.integers import Indices, Integers
 
 Array = Any  # A NumPy or a CuPy array, as its operation's backend has it.
-Ends = Any  # Ascending numbers: a NumPy array, or a `HeldEnds` that answers like one.
+Ends = Any  # Ascending numbers: a NumPy array, or a `ResidentArray` that answers like one.
 
-POSITION_BITS = 24  # A birthday list has fewer than 2^24 entries.
+POSITION_BITS = 24  # A list of Wagner's k-tree has fewer than 2^24 entries.
 
 
 class Pass(NamedTuple):
@@ -27,6 +27,8 @@ class Pass(NamedTuple):
 
 
 class Runs(NamedTuple):
+    """Disjoint intervals in ascending order, by their first and last members."""
+
     lows: Ends
     highs: Ends
 
@@ -50,11 +52,12 @@ class PairSums(NamedTuple):
         return self.inner.searchsorted(value - self.outer)
 
     def taken_from(self, target: int) -> "PairSums":
+        """The sums target - s, for each of these sums s."""
         return PairSums(target - self.outer[::-1], -self.inner[::-1])
 
 
 class Edge(NamedTuple):
-    """Where both sides of a join reach a value."""
+    """Where both sides of a join reach a value, as the `cut` of each."""
 
     value: int
     lefts: Indices
@@ -88,7 +91,7 @@ class Meeting:
 
 
 class Differences(NamedTuple):
-    """A birthday list. Entry k is left entry pairs[0, k] less right entry pairs[1, k].
+    """A list of Wagner's k-tree. Entry k is left entry pairs[0, k] less right entry pairs[1, k].
 
     `words` has a column for each entry. Its first row leads, and the others carry lower bits.
     """

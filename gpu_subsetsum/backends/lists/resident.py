@@ -1,4 +1,4 @@
-"""Interval ends that stay where the passes run, and answer questions like a NumPy array."""
+"""A sorted array that stays in a backend's form, and answers queries as a NumPy array does."""
 
 from typing import Any
 
@@ -13,24 +13,26 @@ class ResidentArray:
 
     dtype: np.dtype[Any]
 
-    def __init__(self, held: Array) -> None:
-        self.held = held
+    def __init__(self, storage: Array) -> None:
+        self.storage = storage
 
     def _at(self, positions: Indices | slice) -> Integers:
+        """The numbers at these positions, on the host."""
         raise NotImplementedError
 
     def _ranks(self, points: Integers, side: Any) -> Indices:
+        """As `searchsorted`, for an array of points."""
         raise NotImplementedError
 
     def __len__(self) -> int:
-        return len(self.held)
+        return len(self.storage)
 
     def __array__(self, dtype: object = None, copy: object = None) -> Integers:
         return self._at(slice(None))
 
     def __getitem__(self, key: Any) -> Any:
         if isinstance(key, slice):
-            return type(self)(self.held[key])
+            return type(self)(self.storage[key])
         found = self._at(np.atleast_1d(key))
         return found if np.ndim(key) else found[0]
 

@@ -7,17 +7,21 @@ import numpy as np
 
 from gpu_subsetsum.backends.lists.arrays import ArrayLists
 from gpu_subsetsum.backends.lists.jobs import Meeting, PairSums, Pass, Runs, Slice
+from gpu_subsetsum.numbers.integers import Indices
 
 Random = np.random.Generator
 
 
 def check_pass(lists: ArrayLists, size: int, rng: Random) -> bool:
     """Against a row of cells, in which each interval also covers the spacing after it."""
-    spacing, widest = int(rng.integers(1, 4)), int(rng.choice([1, 3, 40]))
+    spacing = int(rng.integers(1, 4))
+    widest = int(rng.choice([1, 3, 40]))
     widths = rng.integers(0, widest, size)
     lows = np.cumsum(np.append(0, widths + spacing + rng.integers(1, 30, size)))[:-1]
-    highs, least = lows + widths, int(rng.integers(1, lows[-1] + 2))
-    most, shifted = least + int(rng.integers(widest)), int(rng.integers(1, size + 1))
+    highs = lows + widths
+    least = int(rng.integers(1, lows[-1] + 2))
+    most = least + int(rng.integers(widest))
+    shifted = int(rng.integers(1, size + 1))
     ceiling = max(int(highs[-1]), int(lows[shifted - 1]) + least)
     starts = np.concatenate((lows, lows[:shifted] + least))
     stops = np.concatenate((highs, highs[:shifted] + most)) + spacing
@@ -55,42 +59,50 @@ def check_meeting(lists: ArrayLists, size: int, rng: Random) -> bool:
         Slice(low, high, int((high.lefts - low.lefts).sum()), int((high.wanted - low.wanted).sum()))
         for low, high in itertools.pairwise(edges)
     ]
+    slices = [part for part in slices if part.lefts]
     for gap in (0, 1 + scale // size // 100, 3 * scale // size):
-        starts, stops = ys.searchsorted(xs), ys.searchsorted(xs + gap, "right")
-        found = [
-            (ys[starts[has] + k] - xs[has], xs[has])
-            for k in range(int((stops - starts).max()) + 1)
-            for has in [stops - starts > k]
-        ]
-        distances, lefts = map(np.concatenate, zip(*found, strict=True))
-        order = np.lexsort((lefts, distances))
         for limit in (1, 20):
-            expected = list(
-                zip(*(own[order[:limit]].tolist() for own in (distances, lefts)), strict=True)
-            )
-            if (
-                lists.closest_pairs(meeting, [own for own in slices if own.lefts], gap, limit)
-                != expected
-            ):
+            found = lists.closest_pairs(meeting, slices, gap, limit)
+            if found != _closest_partners(xs, ys, gap, limit):
                 return False
     return True
 
 
-def check_birthday(lists: ArrayLists, size: int, rng: Random) -> bool:
-    level = [rng.integers(-1000 * size, 1000 * size, (2, size + own)) for own in range(4)]
+def _closest_partners(xs: Indices, ys: Indices, gap: int, limit: int) -> list[tuple[int, int]]:
+    """List all partners: the first of each left sum, then the second, and so on."""
+    starts = ys.searchsorted(xs)
+    counts = ys.searchsorted(xs + gap, "right") - starts
+    found = []
+    for rank in range(int(counts.max()) + 1):
+        has_more = counts > rank
+        found.append((ys[starts[has_more] + rank] - xs[has_more], xs[has_more]))
+    distances, lefts = map(np.concatenate, zip(*found, strict=True))
+    best = np.lexsort((lefts, distances))[:limit]
+    return list(zip(distances[best].tolist(), lefts[best].tolist(), strict=True))
+
+
+def check_wagner_join(lists: ArrayLists, size: int, rng: Random) -> bool:
+    """The pairs must be distinct, close and as many as asked for, and their differences right."""
+    level = [rng.integers(-1000 * size, 1000 * size, (2, size + extra)) for extra in range(4)]
     placed = [lists.put(words) for words in level]
-    keys = lists.sort_keys(placed, 3)
+    drop = 3
+    keys = lists.sort_keys(placed, drop)
     reach = lists.reach_for(keys, size)
     for most in (size // 2 + 1, 50 * size):
         for at, joined in enumerate(lists.close_differences(placed, keys, reach, most)):
-            left, right, pairs = level[2 * at], level[2 * at + 1], lists.get(joined.pairs)
-            own, others = left[0] >> 3, np.sort(right[0] >> 3)
-            close = others.searchsorted(own + reach, "right") - others.searchsorted(own - reach)
-            if not (
-                len(np.unique(pairs[0].astype(np.int64) << 32 | pairs[1])) == min(most, close.sum())
-                and (np.abs(own[pairs[0]] - (right[0, pairs[1]] >> 3)) <= reach).all()
-                and np.array_equal(lists.get(joined.words), left[:, pairs[0]] - right[:, pairs[1]])
-            ):
+            left, right = level[2 * at], level[2 * at + 1]
+            left_keys, right_keys = left[0] >> drop, right[0] >> drop
+            ordered = np.sort(right_keys)
+            starts = ordered.searchsorted(left_keys - reach)
+            stops = ordered.searchsorted(left_keys + reach, "right")
+            from_left, from_right = lists.get(joined.pairs)
+            distinct = np.unique((from_left.astype(np.int64) << 32) | from_right)
+            if len(distinct) != min(most, (stops - starts).sum()):
+                return False
+            if (np.abs(left_keys[from_left] - right_keys[from_right]) > reach).any():
+                return False
+            differences = left[:, from_left] - right[:, from_right]
+            if not np.array_equal(lists.get(joined.words), differences):
                 return False
     return True
 
@@ -99,5 +111,5 @@ LIST_OPERATIONS: dict[str, Callable[[ArrayLists, int, Random], bool]] = {
     "sweep pass": check_pass,
     "join of runs": check_join,
     "meeting": check_meeting,
-    "birthday join": check_birthday,
+    "k-tree join": check_wagner_join,
 }

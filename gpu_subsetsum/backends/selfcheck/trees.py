@@ -1,4 +1,4 @@
-"""Hold every backend operation against plain NumPy."""
+"""Hold each operation of the sumset trees against plain NumPy."""
 
 from collections.abc import Callable
 
@@ -15,8 +15,11 @@ class Bench:
     """An arena with random rows in it, and room for results."""
 
     def __init__(self, backend: Backend, size: int, rng: Random) -> None:
-        self.backend, self.size, self.rng = backend, size, rng
-        self.arena, self._used = backend.allocate(4 * size + 256), 0
+        self.backend = backend
+        self.size = size
+        self.rng = rng
+        self.arena = backend.allocate(4 * size + 256)
+        self._used = 0
 
     def room(self, cells: int) -> Row:
         row = Row(self._used, cells)
@@ -35,8 +38,10 @@ class Bench:
 
 
 def check_rounding(bench: Bench) -> bool:
-    values, products = bench.rng.integers(10**9, 10**15, 40), np.array([7, 6, 5, 4])
-    losses, units = bench.rng.integers(0, 900, 40), bench.rng.integers(100, 999, 3)
+    values = bench.rng.integers(10**9, 10**15, 40)
+    products = np.array([7, 6, 5, 4])
+    losses = bench.rng.integers(0, 900, 40)
+    units = bench.rng.integers(100, 999, 3)
     fits = values[:, None] % (units[:, None, None] * products) <= losses[:, None]
     expected = np.where(fits.any(axis=2), fits.argmax(axis=2), -1)
     return np.array_equal(bench.backend.choose_products(values, losses, units, products), expected)
@@ -47,7 +52,8 @@ def check_shift_or(bench: Bench) -> bool:
     for count, room in ((1, 3), (4, 1), (5, 6)):
         source, cells = bench.random_row(9)
         items = bench.rng.integers(1, bench.size, count)
-        items[0] = 64 if count > 1 else items[0]
+        if count > 1:
+            items[0] = 64  # A shift by whole words is an edge case.
         for item in items:
             cells = np.union1d(cells, cells + item)
         jobs.append(ItemsJob(source, items, bench.room(room * source.cells + 7)))
@@ -72,8 +78,9 @@ def check_extrema(bench: Bench) -> bool:
         if extrema is not None:
             kept = bench.backend.fetch(bench.arena, extrema, extrema + target.cells)
             for bucket in np.unique(buckets):
-                own = cells[buckets == bucket] - -(-bucket * step // unit)
-                if kept[bucket] != own[0] | own[-1] << 32:
+                first_cell = -(-bucket * step // unit)
+                inside = cells[buckets == bucket] - first_cell
+                if kept[bucket] != inside[0] | (inside[-1] << 32):
                     return False
     return True
 

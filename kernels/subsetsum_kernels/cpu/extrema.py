@@ -1,8 +1,13 @@
 """Move a row to another grid, and find each bucket's least and greatest member.
 
-Cell i of the source stands for the value i * unit, and falls in bucket i * unit // step.
-Both kernels fill buckets `first` (a multiple of 64) to `stop`, and return the most by which a
-member exceeds the start of its bucket. Values must stay below 2^63.
+Cell i of the source stands for the value i * unit, and falls in bucket i * unit // step. Both
+kernels fill buckets `first` to `stop`, and return the most by which a member exceeds the start of
+its bucket, which is the rounding error.
+
+Source: Folklore.
+Problem: Round a set of sums down to multiples of a step, so that the sums can be recovered.
+Cost: O(b + n / 64) time for b buckets over n cells, and no memory beyond the outputs.
+Limits: Values stay below 2^63, `first` is a multiple of 64, and a bucket has under 2^32 cells.
 """
 
 import numpy as np
@@ -25,9 +30,10 @@ def _bits_at(row: Words, start: int, count: int) -> np.uint64:
 @kernel
 def mark_buckets(source: Words, unit: int, step: int, first: int, stop: int, target: Words) -> int:
     """Buckets of under 63 cells, whose extrema are cheaper to read off the source than to keep."""
+    # As in Bresenham's line, a bucket has `whole` cells or one more, found without a division.
     whole, part = step // unit, step % unit
     begin = (first * step + unit - 1) // unit
-    lead = begin * unit - first * step
+    lead = begin * unit - first * step  # How far into the bucket its first cell lies.
     excess = 0
     for word in range(first >> 6, (stop + 63) >> 6):
         marks = np.uint64(0)
@@ -51,7 +57,8 @@ def keep_extrema(
     excess = 0
     end = (first * step + unit - 1) // unit
     for bucket in range(first, stop):
-        begin, end = end, min(((bucket + 1) * step + unit - 1) // unit, 64 * len(source))
+        begin = end
+        end = min(((bucket + 1) * step + unit - 1) // unit, 64 * len(source))
         least = -1
         for start in range(begin, end, 63):
             members = _bits_at(source, start, min(63, end - start))

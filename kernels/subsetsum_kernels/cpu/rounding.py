@@ -1,4 +1,12 @@
-"""Round values down to smooth multiples of a unit."""
+"""Round values down to smooth multiples of a unit.
+
+A value's remainder by unit * product is what it would lose. The products are tried in order.
+
+Source: The rounding step of Wu and Chen, arXiv 2212.02883.
+Problem: For each unit and value, find the first product that rounds it within its allowed loss.
+Cost: O(units * values * products) time, and no memory beyond the output.
+Limits: Each unit times each product is positive and below 2^63.
+"""
 
 from subsetsum_kernels.arrays import Integers
 from subsetsum_kernels.cpu.compiler import kernel

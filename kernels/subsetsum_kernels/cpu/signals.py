@@ -13,7 +13,8 @@ def unpack(words: Words, starts: Integers, stops: Integers, signals: Reals) -> N
         signal = signals[r]
         count = max(0, min(stops[r] - starts[r], len(signal) >> 6))
         for w in range(count):
-            word, cells = words[starts[r] + w], signal[64 * w : 64 * w + 64]
+            word = words[starts[r] + w]
+            cells = signal[64 * w : 64 * w + 64]
             for bit in range(64):
                 cells[bit] = np.int32((word >> np.uint64(bit)) & np.uint64(1))
         padding = signal[64 * count :]
@@ -30,10 +31,11 @@ def pack(signals: Reals, starts: Integers, stops: Integers, words: Words) -> int
     doubtful = 0
     for r in range(len(signals)):
         for w in range(min(stops[r] - starts[r], signals.shape[1] >> 6)):
-            word, cells = np.uint64(0), signals[r, 64 * w : 64 * w + 64]
+            word = np.uint64(0)
+            cells = signals[r, 64 * w : 64 * w + 64]
             for bit in range(64):
                 word |= np.uint64(cells[bit] > 0.5) << np.uint64(bit)
-                doubtful += not abs(cells[bit] - np.rint(cells[bit])) <= 0.25
+                doubtful += not abs(cells[bit] - np.rint(cells[bit])) <= 0.25  # NaN counts too.
             words[starts[r] + w] = word
     return doubtful
 

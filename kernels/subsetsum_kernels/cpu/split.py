@@ -1,4 +1,13 @@
-"""The backtracking step: which two members of two rows make a given sum."""
+"""Backtrack through a sumset: which two members of two rows make a given sum.
+
+The partners of 64 cells of one row are 64 cells of the other in reverse order, so one reversal and
+one `and` test them all.
+
+Source: Folklore.
+Problem: Find the least x in one row such that total - x is in the other.
+Cost: O(n / 64) time for n cells, and O(1) memory.
+Limits: None.
+"""
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
@@ -9,6 +18,7 @@ from subsetsum_kernels.cpu.compiler import kernel
 
 @kernel
 def _swap(word: np.uint64, width: int, pattern: int) -> np.uint64:
+    """Exchange neighbouring groups of `width` bits. `pattern` covers the lower of each two."""
     mask, shift = np.uint64(pattern), np.uint64(width)
     return ((word >> shift) & mask) | ((word & mask) << shift)
 

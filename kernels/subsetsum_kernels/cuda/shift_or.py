@@ -1,4 +1,4 @@
-"""Offer a few items to each row of a batch, a thread for each word."""
+"""Add a few items to each row of a batch, a thread for each word."""
 
 import numpy as np
 from numba import cuda

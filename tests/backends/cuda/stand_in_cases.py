@@ -17,6 +17,7 @@ from gpu_subsetsum.cli import main
 from gpu_subsetsum.methods.wu_chen.evaluation import Plan, Rows
 from gpu_subsetsum.methods.wu_chen.nodes import Extend, Merge, Regrid, Zero
 from gpu_subsetsum.model.context import SolveContext
+from gpu_subsetsum.model.options import Options
 from tests.backends.cuda import stand_in
 from tests.backends.cuda.stand_in import Device
 
@@ -32,7 +33,7 @@ def fresh_device(monkeypatch):
 def level_of(pairs):
     """So many like merges of regridded leaves, under a root that needs no work."""
     items = [np.array([900 + k % 7, 950, 1000]) for k in range(2 * pairs)]
-    leaves = [Regrid(Extend(Zero(1), own, np.arange(3), 10**6), 3) for own in items]
+    leaves = [Regrid(Extend(Zero(1), leaf, np.arange(3), 10**6), 3) for leaf in items]
     root = Zero(1)
     root.children = tuple(Merge(*leaves[2 * k : 2 * k + 2], 10**6) for k in range(pairs))
     return root
@@ -69,6 +70,16 @@ def test_a_device_that_is_too_small_hands_over_to_the_cpu(monkeypatch, room):
         split = partition(ITEMS, eps=1e-5, method="smooth", backend="cuda")
     assert split.backend == "cpu"
     assert split.total >= (1 - 1e-5) * partition(ITEMS, eps=0).total
+
+
+def test_a_solve_stays_on_the_cpu_once_a_tree_has_filled_the_device(monkeypatch):
+    context = SolveContext(Options(backend="cuda"))
+    assert placement.uses_device(1.0, 0.0, context)
+    monkeypatch.setattr(Device, "capacity", Device.used)
+    with pytest.warns(RuntimeWarning, match="going on with the CPU"):
+        merged_rows(level_of(1), placement.first_backend(context))
+    assert placement.first_backend(context).name == "cpu"
+    assert not placement.uses_device(1.0, 0.0, context)
 
 
 def test_a_faulty_transform_is_caught(monkeypatch):
@@ -132,9 +143,10 @@ def test_an_internal_error_of_cufft_counts_as_a_full_device(monkeypatch):
 
 
 def test_the_callers_stream_is_set_aside_and_given_back():
-    with (own := stand_in.Stream()) as _:
+    stream = stand_in.Stream()
+    with stream:
         assert partition(ITEMS, eps=1e-4, method="smooth", backend="cuda").backend == "cuda"
-        assert stand_in.Stream.current is own
+        assert stand_in.Stream.current is stream
 
 
 def test_short_rows_take_many_items_in_a_launch_and_plans_pay_for_launches():
@@ -161,8 +173,8 @@ HARD = {
 
 
 def solved(name, **options):
-    case, own = HARD[name]
-    return subset_sum(case.items, case.target, eps=case.eps, **own, **options)
+    case, required = HARD[name]
+    return subset_sum(case.items, case.target, eps=case.eps, **required, **options)
 
 
 @pytest.mark.parametrize("name", HARD)

@@ -1,4 +1,12 @@
-"""The join of the generalised birthday search: the small differences of two sorted lists."""
+"""One join of Wagner's k-tree: the small differences of two sorted lists.
+
+A window slides over the right list as the left entry grows, and holds that entry's partners.
+
+Source: Wagner, "A Generalized Birthday Problem", CRYPTO 2002.
+Problem: List the pairs from two lists whose keys differ by at most a given reach, and subtract.
+Cost: O(n + p) time for n entries and p pairs, and no memory beyond the outputs.
+Limits: A key with its position and the reach fits 63 bits, and a position fits 31.
+"""
 
 import numpy as np
 
@@ -14,11 +22,14 @@ def close_pairs(
 
     An entry is key << position_bits | position, and both lists ascend.
     """
-    one, size, room = np.uint64(1), np.uint64(len(rights)), np.uint64(pairs.shape[1])
+    one = np.uint64(1)
+    size = np.uint64(len(rights))
+    room = np.uint64(pairs.shape[1])
     first = count = np.uint64(0)
-    positions, span = (1 << position_bits) - 1, reach << position_bits
+    position_mask = (1 << position_bits) - 1
+    span = reach << position_bits
     for left in lefts:
-        least, most = (left & ~positions) - span, (left | positions) + span
+        least, most = (left & ~position_mask) - span, (left | position_mask) + span
         # Counting the next few entries at once spares a branch that cannot be predicted.
         while first + np.uint64(4) <= size:
             passed = np.uint64(0)
@@ -33,8 +44,10 @@ def close_pairs(
         while at < size and rights[at] <= most:
             if count == room:
                 return np.int64(count)  # type: ignore[return-value]
-            pairs[0, count], pairs[1, count] = left & positions, rights[at] & positions
-            at, count = at + one, count + one
+            pairs[0, count] = left & position_mask
+            pairs[1, count] = rights[at] & position_mask
+            at += one
+            count += one
     return np.int64(count)  # type: ignore[return-value]
 
 
