@@ -128,8 +128,12 @@ def _solve(chunk: bytes, defaults: Mapping[str, Any], memory: int | None) -> byt
 
     worker = get_worker()
     # Dask pauses a worker at four fifths of its memory.
-    own = (worker.memory_manager.memory_limit or 0) * 7 // 10 or default_memory_limit()
-    return solve_packed(chunk, defaults, Share(1, min(own, memory or own) // worker.state.nthreads))
+    worker_memory = (worker.memory_manager.memory_limit or 0) * 7 // 10 or default_memory_limit()
+    return solve_packed(
+        chunk,
+        defaults,
+        Share(1, min(worker_memory, memory or worker_memory) // worker.state.nthreads),
+    )
 
 
 def _warn(message: str) -> None:

@@ -81,7 +81,9 @@ def solve_chunk(tasks: Sequence[Task], defaults: Mapping[str, Any], share: Share
 
     instances = [(task, _fields_if_sound(task)) for task in tasks]
     limited = {"memory_limit": share.memory}
-    plain = dict(solve_plain(instances, lambda own: _over_defaults(own, defaults) | limited))
+    plain = dict(
+        solve_plain(instances, lambda task_fields: _over_defaults(task_fields, defaults) | limited)
+    )
     watched = {**defaults, "progress": give_up_if_overdue}
     with suppress(_Overdue):
         for at, (task, fields) in enumerate(instances):
@@ -104,13 +106,13 @@ def _solve_task(
 ) -> Result | None:
     carried: dict[str, Any] = {}
     try:
-        own = split_fields(given or fields_of(task))
-        carried = _carried(own.known, own.foreign)
-        instance = _instance(task, own.known, defaults, share)
-        filed = split_fields(instance.fields if "file" in own.known else {})
-        known = merged(filed.known, {"target": instance.target}, own.known)
-        carried = _carried(known, merged(filed.foreign, own.foreign))
-        instance.notes += filed.notes + own.notes
+        stated = split_fields(given or fields_of(task))
+        carried = _carried(stated.known, stated.foreign)
+        instance = _instance(task, stated.known, defaults, share)
+        filed = split_fields(instance.fields if "file" in stated.known else {})
+        known = merged(filed.known, {"target": instance.target}, stated.known)
+        carried = _carried(known, merged(filed.foreign, stated.foreign))
+        instance.notes += filed.notes + stated.notes
         fields = with_amounts(_over_defaults(known, defaults), instance)
         fields.setdefault("threads", share.threads)
         fields["memory_limit"] = min(
@@ -123,11 +125,11 @@ def _solve_task(
         return None if is_passed_on else error_result(task, error, carried)
 
 
-def _over_defaults(own: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
+def _over_defaults(task_fields: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
     """A default number of parts is for partitions, and passes over the other problems."""
-    if own.get("problem") in ("subset_sum", "unbounded"):
+    if task_fields.get("problem") in ("subset_sum", "unbounded"):
         defaults = {name: value for name, value in defaults.items() if name not in SPLIT_FIELDS}
-    return merged(defaults, own)
+    return merged(defaults, task_fields)
 
 
 def _carried(fields: Mapping[str, Any], foreign: Mapping[str, Any]) -> dict[str, Any]:
@@ -141,25 +143,27 @@ def _carried(fields: Mapping[str, Any], foreign: Mapping[str, Any]) -> dict[str,
 
 
 def _instance(
-    task: Task, own: Mapping[str, Any], defaults: Mapping[str, Any], share: Share
+    task: Task, task_fields: Mapping[str, Any], defaults: Mapping[str, Any], share: Share
 ) -> InstanceFile:
-    if ("items" in own) == ("file" in own):
+    if ("items" in task_fields) == ("file" in task_fields):
         raise InputError('an instance needs either "items" or "file"')
-    if "items" in own:
-        return instance_from(own)
+    if "items" in task_fields:
+        return instance_from(task_fields)
     if task.file is None:
         raise InputError("file must be a path")
-    fields = _over_defaults(own, defaults)
+    fields = _over_defaults(task_fields, defaults)
     limits = Options(
         time_limit=fields.get("time_limit"),
         memory_limit=min(share.memory, parse_size(fields.get("memory_limit", share.memory))),
     )
     needs_target = "target" not in fields and "partition" not in problem_of(fields)
     instance = parse_instance(
-        task.file, str(own["file"]), reading_of(fields), needs_target, SolveContext(limits)
+        task.file, str(task_fields["file"]), reading_of(fields), needs_target, SolveContext(limits)
     )
-    if "counts" in own:
-        instance.counts = instance_from({"items": instance.amounts, "counts": own["counts"]}).counts
+    if "counts" in task_fields:
+        instance.counts = instance_from(
+            {"items": instance.amounts, "counts": task_fields["counts"]}
+        ).counts
     return instance
 
 

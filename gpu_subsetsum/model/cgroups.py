@@ -46,11 +46,13 @@ def _groups(process: Path, controller: str) -> list[Path]:
     """The folders of the process's group and of those above it."""
     memberships = re.findall(r"^\d+:([^:]*):(.*)$", _text(process / "cgroup"), re.M)
     # Version 2 has one hierarchy, which names no controllers.
-    own = {name: Path(path) for names, path in memberships for name in names.split(",")}
+    group_by_controller = {
+        name: Path(path) for names, path in memberships for name in names.split(",")
+    }
     mounts = r"^\S+ \S+ \S+ (\S+) (\S+) .* - cgroup(2?) \S+ (\S+)$"
     folders = []
     for root, point, is_v2, options in re.findall(mounts, _text(process / "mountinfo"), re.M):
-        group = own.get("" if is_v2 else controller)
+        group = group_by_controller.get("" if is_v2 else controller)
         if group is not None and (is_v2 or controller in options.split(",")):
             # A container mounts only its own part of the hierarchy.
             is_inside = group.is_relative_to(_unescaped(root)) and ".." not in group.parts

@@ -35,7 +35,8 @@ def verify(instance: InstanceFile, fields: dict[str, Any], asked: dict[str, Any]
         ]
     problem = saved.choice("problem", (*PROBLEMS, MULTIWAY, "matches"), PROBLEMS[0])
     kinds = {
-        own.replace(MULTIWAY, "partition") for own in (problem, str(asked.get("problem", problem)))
+        problem_name.replace(MULTIWAY, "partition")
+        for problem_name in (problem, str(asked.get("problem", problem)))
     }
     require(len(kinds) == 1, f"it answers the problem {problem}, not {asked.get('problem')}")
     parts = fields.get("parts", 2 if problem == "partition" else None)
@@ -46,12 +47,12 @@ def verify(instance: InstanceFile, fields: dict[str, Any], asked: dict[str, Any]
     )
     for name in {"target", *CONSTRAINTS} & set(asked) if "partition" not in problem else ():
         wanted = asked[name] if name == "prefer" else Fraction(asked[name])
-        own = (
+        answered = (
             fields.get(name) if name == "prefer" or fields.get(name) is None else saved.number(name)
         )
         shown = wanted if name == "prefer" else number_text(asked[name])
         require(
-            own == wanted or (not own and not wanted),
+            answered == wanted or (not answered and not wanted),
             f"it answers another {name.replace('_', ' ')} than {shown}",
         )
     if problem == "matches":

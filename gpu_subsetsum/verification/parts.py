@@ -28,7 +28,7 @@ def verify_parts(saved: Saved) -> list[str]:
         listed is None
         or (
             isinstance(listed, list)
-            and [saved.units("total", {"total": own}) for own in listed] == totals
+            and [saved.units("total", {"total": listed_total}) for listed_total in listed] == totals
         ),
         "its totals are not those of its parts",
     )

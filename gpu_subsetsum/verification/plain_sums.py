@@ -75,8 +75,10 @@ def _by_halves(
                     rows.setdefault(min(last, count + size), set()).update(moved)
         halves.append({count: sorted(totals) for count, totals in rows.items()})
     pairs = [
-        (own, others)
-        for (count, own), (other, others) in itertools.product(*(half.items() for half in halves))
+        (first_totals, others)
+        for (count, first_totals), (other, others) in itertools.product(
+            *(half.items() for half in halves)
+        )
         if fewest <= count + other and (most is None or count + other <= most)
     ]
     if sum(min(map(len, pair)) for pair in pairs) > 4 * _MOST_SUMS:

@@ -139,7 +139,7 @@ def _looks_like_a_table(lines: list[str], named_so: bool, reading: Reading) -> b
     if named_so:
         return not all(map(is_number, lines))
     words = [[line] if is_number(line) else lists.words_of(line) or [""] for line in lines]
-    wordy = sum(not all(map(is_number, own)) for own in words)
+    wordy = sum(not all(map(is_number, line_words)) for line_words in words)
     if not is_number(words[0][0]) or wordy > max(1, len(lines) // 2):
         return True
     return not reading.delimiter and _has_unlike_columns(lines, words)
@@ -147,7 +147,7 @@ def _looks_like_a_table(lines: list[str], named_so: bool, reading: Reading) -> b
 
 def _has_unlike_columns(lines: list[str], words: list[list[str]]) -> bool:
     """Numbers in even rows are one list, unless pasted as two columns or of unlike kinds."""
-    if len(words[0]) < 2 or any(len(own) != len(words[0]) for own in words):
+    if len(words[0]) < 2 or any(len(line_words) != len(words[0]) for line_words in words):
         return False
     if len(words[0]) == 2 and all("\t" in line for line in lines):
         return True

@@ -90,12 +90,14 @@ def _instance(
     if read_number(count[1], f"line {count[0]}") != len(rows):
         raise InputError(f"line {count[0]}: it announces {count[1]} items, but {len(rows)} follow")
     cells = [line.split() for _, line in rows]
-    for (number, line), own in zip(rows, cells, strict=True):
-        if len(own) != len(columns):
+    for (number, line), row_cells in zip(rows, cells, strict=True):
+        if len(row_cells) != len(columns):
             raise InputError(f"line {number}: expected {' and '.join(columns)}, not {quoted(line)}")
     lines = np.array([number for number, _ in rows], np.int64)
     read = {
-        name: read_numerals([own[at] for own in cells], lambda row: f"line {lines[row]}").amounts
+        name: read_numerals(
+            [row_cells[at] for row_cells in cells], lambda row: f"line {lines[row]}"
+        ).amounts
         for at, name in enumerate(columns)
     }
     require_equal_profits(read["weight"], read.get("profit", read["weight"]), lines)

@@ -87,9 +87,9 @@ class Texts:
         marks, digits = np.zeros(len(self), np.uint64), np.zeros(len(self), np.int64)
         for first in range(0, len(self), _CHUNK):
             context.check()
-            own = slice(first, first + _CHUNK)
-            starts, mark, number = self.starts[own].astype(np.int64), marks[own], digits[own]
-            lengths, has_digit = self.stops[own] - starts, np.zeros(len(starts), bool)
+            chunk = slice(first, first + _CHUNK)
+            starts, mark, number = self.starts[chunk].astype(np.int64), marks[chunk], digits[chunk]
+            lengths, has_digit = self.stops[chunk] - starts, np.zeros(len(starts), bool)
             for place in range(min(_WIDEST, int(lengths.max()))):
                 codes = self.codes.take(starts + place, mode="clip") * (place < lengths)
                 if as_shapes:
@@ -158,10 +158,10 @@ def parse_cells(texts: Texts, place: Place, context: SolveContext | None = None)
         kinds, alone = table[:, 0][shapes], np.flatnonzero(table[:, 1][shapes] == 0)
     for first in range(0, len(alone), 4096):
         context.check()
-        own = alone[first : first + 4096]
-        kinds[own], numbers, _ = zip(*map(parse, own.tolist()), strict=True)
+        chunk = alone[first : first + 4096]
+        kinds[chunk], numbers, _ = zip(*map(parse, chunk.tolist()), strict=True)
         digits = digits.astype(np.result_type(digits, found := integer_array(numbers)), copy=False)
-        digits[own] = found
+        digits[chunk] = found
     return Parsed(texts, kinds, digits, list(forms))
 
 

@@ -173,10 +173,10 @@ def _decimal(found: re.Match[str], text: str) -> Spelt | None:
     if len(exponent) > 20 or abs(int(exponent)) > MAX_EXPONENT:
         raise InputError(f"{quoted(text)} has an exponent past the limit of {MAX_EXPONENT}")
     point, comma = (
-        len(own["fraction"] or "") - int(exponent)
-        if own and not (found["exponent"] and own["group"])
+        len(body_match["fraction"] or "") - int(exponent)
+        if body_match and not (found["exponent"] and body_match["group"])
         else None
-        for own in (pattern.fullmatch(body) for pattern in _BODIES.values())
+        for body_match in (pattern.fullmatch(body) for pattern in _BODIES.values())
     )
     if point is None and comma is None:
         return None

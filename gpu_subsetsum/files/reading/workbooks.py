@@ -65,9 +65,9 @@ def sheet_grid(data: bytes, reading: Reading, context: SolveContext) -> SheetGri
                 or sheets[:1]
             )
             notes = [
-                f"left out the hidden sheet {quoted(own.title)}"
-                for own in filled
-                if own not in chosen
+                f"left out the hidden sheet {quoted(worksheet.title)}"
+                for worksheet in filled
+                if worksheet not in chosen
             ]
         if len(chosen) != 1:
             titles = ", ".join(quoted(sheet.title) for sheet in chosen or sheets)

@@ -42,12 +42,18 @@ def write_answer(
 ) -> None:
     if isinstance(solution, MultiwayPartition):
         parts = enumerate(zip(solution.groups, solution.counts, strict=True), 1)
-        rows = [row | {"part": number} for number, own in parts for row in records(instance, *own)]
+        rows = [
+            row | {"part": number}
+            for number, selection in parts
+            for row in records(instance, *selection)
+        ]
         return _write_with_rows(path, solution.to_dict(), rows, ["part"])
     rows = records(instance, solution.indices, solution.counts)
     if isinstance(solution, Partition):
         rest = records(instance, solution.rest, solution.rest_counts)
-        rows = [row | {"side": side} for side, own in ((1, rows), (2, rest)) for row in own]
+        rows = [
+            row | {"side": side} for side, side_rows in ((1, rows), (2, rest)) for row in side_rows
+        ]
     return _write_with_rows(
         path, solution.to_dict(), rows, ["side"] * isinstance(solution, Partition)
     )
@@ -64,8 +70,8 @@ def _write_with_rows(
 
 def matches_with_rows(found: "Matches", instance: InstanceFile) -> dict[str, Any]:
     saved = found.to_dict()
-    for match, own in zip(found, saved["matches"], strict=True):
-        own["rows"] = records(instance, match.indices, match.counts)
+    for match, saved_match in zip(found, saved["matches"], strict=True):
+        saved_match["rows"] = records(instance, match.indices, match.counts)
     return saved
 
 
@@ -124,7 +130,9 @@ def read_answer(path: str) -> dict[str, Any]:
 
 
 def _from_table(header: list[str], cells: list[list[str]], kind: str) -> dict[str, Any]:
-    rows: list[Record] = [dict(zip(header, own, strict=False)) for own in cells if any(own)]
+    rows: list[Record] = [
+        dict(zip(header, row_cells, strict=False)) for row_cells in cells if any(row_cells)
+    ]
     try:
         for row in rows:
             row["index"], row["count"] = int(row["index"]), int(row["count"])
@@ -162,10 +170,10 @@ def _selections(header: list[str], rows: list[Record], saved: dict[str, Any]) ->
             {
                 "indices": listed("index", n),
                 "counts": listed("count", n),
-                "total": own[0]["total"],
-                "rows": own,
+                "total": group_rows[0]["total"],
+                "rows": group_rows,
             }
-            for n, own in groups.items()
+            for n, group_rows in groups.items()
         ]
         return {"problem": "matches", "matches": found, "count": saved.get("matches", 0)}
     if column == "part":

@@ -159,7 +159,7 @@ def _is_their_sum(column: Column, sides: list[Column]) -> bool:
         if (
             column.is_numeric
             and any(column.values(mark))
-            and all(abs(own or 0) == abs(a or 0) + abs(b or 0) for own, a, b in rows)
+            and all(abs(amount or 0) == abs(a or 0) + abs(b or 0) for amount, a, b in rows)
         ):
             return True
     return False

@@ -102,9 +102,9 @@ class ByteGrid(Grid):
         ends, feeds, is_open = [np.array([-1], kind)], [], 0
         for start in range(0, len(codes), _CHUNK_BYTES):
             context.check()
-            own = codes[start : start + _CHUNK_BYTES]
-            found = np.flatnonzero((own == mark) | (own == _NEWLINE) | (own == _QUOTE))
-            kinds, found = own[found], found + start
+            chunk = codes[start : start + _CHUNK_BYTES]
+            found = np.flatnonzero((chunk == mark) | (chunk == _NEWLINE) | (chunk == _QUOTE))
+            kinds, found = chunk[found], found + start
             feeds.append(found[kinds == _NEWLINE].astype(kind))
             if (is_quote := kinds == _QUOTE).any() or is_open:
                 quotes = found[is_quote]

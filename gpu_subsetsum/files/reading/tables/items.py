@@ -152,10 +152,10 @@ class _Reader:
         kinds = np.array([column.kinds for column in columns])
         is_item = (kinds >= 0).any(axis=0) & (kinds != UNREADABLE).all(axis=0)
         for header in self.table.headers:  # A header such as "Customer, 2026" may come again.
-            own = self.grid.cell(header, self.chosen.amounts[0].position)
+            heading = self.grid.cell(header, self.chosen.amounts[0].position)
             for at in (
-                np.flatnonzero(is_item & (columns[0].digits == int(own))).tolist()
-                if own.isascii() and own.isdigit() and len(own) < 9
+                np.flatnonzero(is_item & (columns[0].digits == int(heading))).tolist()
+                if heading.isascii() and heading.isdigit() and len(heading) < 9
                 else ()
             ):
                 is_item[at] = not self.table.repeats_header(self.grid.row(self.rows[at]))
@@ -205,7 +205,7 @@ class _Reader:
         filled = [np.flatnonzero(column.kinds >= 0) for column in columns]
         owners, (debits, credits) = (
             np.concatenate(filled),
-            (c.at(own) for c, own in zip(columns, filled, strict=True)),
+            (c.at(filled_rows) for c, filled_rows in zip(columns, filled, strict=True)),
         )
         both = Parsed(
             debits.texts.then(credits.texts),

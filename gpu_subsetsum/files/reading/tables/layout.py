@@ -247,7 +247,7 @@ def _under(grid: Grid, at: int, head: dict[int, list[str]], is_doubtful: bool) -
     has_gaps = "" in names or len(set(names)) < len(names) or all(map(is_unit, filter(None, names)))
     if has_gaps and sum(map(bool, above)) > 1 and _is_wordy(above):
         headers.insert(0, at - 1)
-    rows = [head.get(own) or grid.row(own) for own in headers]
+    rows = [head.get(header_row) or grid.row(header_row) for header_row in headers]
     names = [
         " ".join(
             f"({row[c]})"

@@ -118,7 +118,7 @@ class TotalFinder:
         grid, balance = self._table.grid, self._chosen.balance
         if at == 0:
             return False
-        own, before = grid.row(self._rows[at]), grid.row(self._rows[at - 1])
+        row_here, before = grid.row(self._rows[at]), grid.row(self._rows[at - 1])
         if balance and grid.cell(self._rows[at], balance.position) not in (
             "",
             grid.cell(self._rows[at - 1], balance.position),
@@ -137,9 +137,9 @@ class TotalFinder:
             and not DATE.fullmatch(a)
             and re.sub("[0-9]+", "0", a) == re.sub("[0-9]+", "0", b)
             for a, b in (
-                (own[c.position], before[c.position])
+                (row_here[c.position], before[c.position])
                 for c in codes
-                if c.position < min(len(own), len(before))
+                if c.position < min(len(row_here), len(before))
             )
         )
 
