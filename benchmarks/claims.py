@@ -14,10 +14,10 @@ from benchmarks.cases import Case
 from benchmarks.measure import clocked, isolated, peak_mib, steady_seconds, warm_seconds
 from benchmarks.model import NOT_MEASURED, Findings, Row, Scale
 from gpu_subsetsum import Solution, subset_sums
-from gpu_subsetsum.backends.choice import cuda_problem
-from gpu_subsetsum.backends.cpu import CpuBackend
+from gpu_subsetsum.backends.cpu.trees import CpuBackend
+from gpu_subsetsum.backends.cuda.devices import cuda_problem
 from gpu_subsetsum.backends.prices import CPU
-from gpu_subsetsum.backends.selfcheck import Bench, check_sumsets
+from gpu_subsetsum.backends.selfcheck.trees import Bench, check_sumsets
 from gpu_subsetsum.cli.checkup import checks
 from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.model.options import METHODS

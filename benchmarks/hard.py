@@ -20,7 +20,7 @@ from benchmarks.hard_cases import (
 )
 from benchmarks.measure import isolated, peak_mib, rival_seconds, steady_seconds, warm_seconds
 from benchmarks.model import Contest, Findings, Row, Scale, Seconds
-from gpu_subsetsum.backends.choice import cuda_problem
+from gpu_subsetsum.backends.cuda.devices import cuda_problem
 from gpu_subsetsum.model.machine import usable_cores
 
 _PEER_SECONDS = 60.0

@@ -10,8 +10,9 @@ import scipy.signal
 from benchmarks.list_kernels import against_limits
 from benchmarks.measure import warm_seconds
 from benchmarks.model import NOT_MEASURED, Findings, Row, Scale
-from gpu_subsetsum.backends import choice, prices, rows
-from gpu_subsetsum.backends.cpu import CpuBackend
+from gpu_subsetsum.backends import placement, prices, rows
+from gpu_subsetsum.backends.cpu.trees import CpuBackend
+from gpu_subsetsum.backends.cuda import devices
 from gpu_subsetsum.backends.protocol import Backend, Costs, RegridJob, SumsetJob, shift_or_words
 from gpu_subsetsum.backends.protocol import Row as PackedRow
 from gpu_subsetsum.methods.dp.intervals import Intervals
@@ -139,8 +140,8 @@ def _levels(scale: Scale, findings: Findings) -> float:
     cpu = CpuBackend(SolveContext(), _FFT_ONLY)
     gpu = (
         None
-        if choice.cuda_problem()
-        else choice.cuda_backend(SolveContext(Options(backend="cuda")))
+        if devices.cuda_problem()
+        else placement.cuda_backend(SolveContext(Options(backend="cuda")))
     )
     table: list[Row] = []
     for length in (length for length in (1 << 12, 1 << 16, 1 << 20, 1 << 24) if length <= cells):

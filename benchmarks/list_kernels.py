@@ -7,7 +7,7 @@ import numpy as np
 from benchmarks.measure import warm_seconds
 from benchmarks.model import Findings, Row, Scale
 from gpu_subsetsum.backends.lists.jobs import Pass
-from gpu_subsetsum.backends.lists.placement import lists_named
+from gpu_subsetsum.backends.placement import lists_named
 from gpu_subsetsum.methods.meet_in_middle.horowitz_sahni import closest_subset
 from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.model.instance import Instance

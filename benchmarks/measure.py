@@ -33,7 +33,7 @@ def clocked(work: Callable[[], Outcome]) -> tuple[float, Outcome]:
     """Work on a GPU is waited for, so that its time counts."""
     started = time.perf_counter()
     outcome = work()
-    if "gpu_subsetsum.backends.cuda" in sys.modules:
+    if "gpu_subsetsum.backends.cuda.trees" in sys.modules:
         sys.modules["cupy"].cuda.runtime.deviceSynchronize()
     return time.perf_counter() - started, outcome
 

@@ -15,7 +15,7 @@ from typing import Any
 import psutil
 
 from benchmarks.model import Findings, Row, Scale, Table, Target
-from gpu_subsetsum.backends.choice import cuda_problem
+from gpu_subsetsum.backends.cuda.devices import cuda_problem
 from gpu_subsetsum.model.machine import usable_cores
 
 _PACKAGES = (
@@ -37,7 +37,7 @@ def circumstances(scale: Scale) -> dict[str, Any]:
             versions[package] = metadata.version(package)
     devices = []
     if not cuda_problem():
-        from gpu_subsetsum.backends.cuda import device_names
+        from gpu_subsetsum.backends.cuda.devices import device_names
 
         devices = device_names()
     hardware = {

@@ -10,7 +10,7 @@ from benchmarks import release
 from benchmarks.cases import STANDARD, Case
 from benchmarks.measure import clocked, isolated, outcome_of, peak_mib, warm_seconds
 from benchmarks.model import NOT_MEASURED, Contest, Findings, Row, Scale
-from gpu_subsetsum.backends.choice import cuda_problem
+from gpu_subsetsum.backends.cuda.devices import cuda_problem
 
 TITLE = "Against the peers"
 _GAP_CASES = ("lattice-5", "lattice-6", "needle", "unbounded-band", "unbounded-lattice")

@@ -22,7 +22,7 @@ from gpu_subsetsum.solution import MultiwayPartition, Partition, Solution
 from gpu_subsetsum.version import __version__
 
 if TYPE_CHECKING:
-    from gpu_subsetsum.batch.run import solve_many
+    from gpu_subsetsum.batch.library import solve_many
     from gpu_subsetsum.questions.all_matches import Match, Matches, matches
     from gpu_subsetsum.questions.all_sums import SubsetSums, subset_sums
     from gpu_subsetsum.questions.multiway import multiway_partition
@@ -53,7 +53,7 @@ __all__ = [
 
 # These load on first use, so that a single solve starts without them.
 _LOADED_LATE = {
-    "solve_many": "batch.run",
+    "solve_many": "batch.library",
     **dict.fromkeys(["matches", "Match", "Matches"], "questions.all_matches"),
     "multiway_partition": "questions.multiway",
     "subset_sums": "questions.all_sums",

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.model.instance import Incumbent, Instance, Sense
-from gpu_subsetsum.model.steps import run_alone
+from gpu_subsetsum.model.steps import CutShort, Task
 
 TOLERANCES = st.sampled_from([0, 1e-4, 1e-3, 0.01, 0.05, 0.2, 0.6, 0.999])
 SENSES = st.sampled_from(list(Sense))
@@ -135,6 +135,14 @@ def incumbents(draw, unbounded=False, largest=10**6, max_size=11):
 EITHER = st.booleans().flatmap(lambda unbounded: incumbents(unbounded, largest=2**90))
 
 
+def run_alone(steps, incumbent, context, work=float("inf")):
+    """Drive one method until it ends, the answer is settled, or it has done so much work."""
+    task = Task(steps, context)
+    outcome = task.run(work, until=lambda: task.spent and incumbent.settled)
+    if isinstance(outcome, CutShort) and outcome.refusal:
+        raise outcome.refusal
+
+
 def finished(method, incumbent, work=float("inf")):
     context = SolveContext()
     run_alone(method(incumbent, context), incumbent, context, work)
@@ -150,7 +158,7 @@ def selections(items, counts):
 
 
 @st.composite
-def stocks(draw, largest=2**90, max_size=9):
+def multisets(draw, largest=2**90, max_size=9):
     """Items of any sign, with counts or without."""
     with_counts = draw(st.integers(0, 3)) == 0
     items = draw(item_lists(0, max_size // 2 if with_counts else max_size, largest))

@@ -1,8 +1,10 @@
 """What the releases have promised. Entries may be added here, and never changed or removed."""
 
+import doctest
 import inspect
 import json
 import pickle
+import threading
 from decimal import Decimal
 from pathlib import Path
 
@@ -21,10 +23,10 @@ CONSTRAINTS = "min_items max_items tolerance prefer"
 SIGNATURES = {
     "subset_sum": f"items target * eps mode counts overshoot method backend {CONSTRAINTS} **",
     "unbounded_subset_sum": f"items target * eps mode overshoot method backend {CONSTRAINTS} **",
-    "matches": "items target * tolerance min_items max_items counts limit backend **",
-    "partition": "items * eps counts equal_sizes method backend **",
+    "matches": "items target * tolerance min_items max_items counts limit method backend **",
+    "partition": f"items * eps counts equal_sizes method backend {CONSTRAINTS} **",
     "multiway_partition": "items parts * eps counts equal_sizes method backend **",
-    "subset_sums": "items * eps cap method backend **",
+    "subset_sums": "items * eps cap counts method backend **",
     "solve_many": "instances * output workers client **",
 }
 DEFAULTS = {
@@ -36,7 +38,19 @@ DEFAULTS = {
     "equal_sizes": False,
     **dict.fromkeys(["counts", "cap", "output", "workers", "client"]),
 }
-CONTROLS = {"time_limit": 9, "memory_limit": "1GiB", "threads": 1, "smoothness": 2, "progress": id}
+CONTROLS = {
+    "time_limit": 9,
+    "memory_limit": "1GiB",
+    "threads": 1,
+    "smoothness": 2,
+    "progress": id,
+    "cancel": threading.Event(),
+}
+BATCH_DEFAULTS = """problem target exact eps mode overshoot min_items max_items tolerance prefer
+    parts equal_sizes method backend smoothness time_limit memory_limit threads
+    format column label_column count_column debit_column credit_column credits
+    currency header_line decimal delimiter encoding sheet total_row hidden_rows
+    cell_values skip_invalid"""
 
 SIZES = "--target -t --min-items --max-items --tolerance"
 QUESTION = f"{SIZES} --prefer --mode --overshoot"
@@ -98,8 +112,11 @@ def test_arguments(name):
     found = inspect.signature(getattr(gpu_subsetsum, name)).parameters.values()
     positional, named = (part.split() for part in SIGNATURES[name].removesuffix("**").split("*"))
     assert [p.name for p in found if p.kind is p.POSITIONAL_OR_KEYWORD] == positional
-    assert {p.name for p in found if p.kind is p.KEYWORD_ONLY} == set(named)
-    assert all(p.default == DEFAULTS[p.name] for p in found if p.name in DEFAULTS)
+    shared = BATCH_DEFAULTS.split() if name == "solve_many" else CONTROLS
+    assert {p.name for p in found if p.kind is p.KEYWORD_ONLY} == {*named, *shared}
+    assert not any(p.kind is p.VAR_KEYWORD for p in found)
+    own = [p for p in found if p.name in DEFAULTS and p.name in named]
+    assert all(p.default == DEFAULTS[p.name] for p in own)
 
 
 def test_every_entry_point_takes_the_controls():
@@ -137,3 +154,56 @@ def test_results_and_errors_pickled_by_the_first_release_load():
     assert isinstance(limit, gpu_subsetsum.LimitError) and limit.eps == 1e-3
     assert isinstance(bad_item, gpu_subsetsum.InputError) and bad_item.position == 1
     assert isinstance(infeasible, gpu_subsetsum.InfeasibleError)
+
+
+def test_results_pickled_by_the_second_release_load():
+    saved = (Path(__file__).parent / "saved/results-1.1.0.pickle").read_bytes()
+    found, parts, solution, split, progress = pickle.loads(saved)
+    assert (found.count, found[1].indices.tolist(), len(found.to_dict()["matches"])) == (
+        4,
+        [0, 1],
+        2,
+    )
+    assert (parts.totals, solution.count_bound, split.equal_sizes) == ([11, 11, 8], 2, True)
+    assert progress == gpu_subsetsum.Progress("sweep", 0.5, 1.0)
+
+
+@pytest.mark.parametrize("name", SIGNATURES)
+def test_each_function_is_documented_and_its_example_runs(name):
+    function = getattr(gpu_subsetsum, name)
+    assert "Parameters\n" in function.__doc__ and "guarantee" in function.__doc__
+    assert len(function.__doc__.splitlines()) < 55
+    [example] = doctest.DocTestFinder().find(function, name, globs={name: function})
+    outcome = doctest.DocTestRunner().run(example)
+    assert outcome.attempted and not outcome.failed
+
+
+@pytest.mark.parametrize("name", SIGNATURES)
+def test_an_unknown_keyword_names_the_function(name):
+    with pytest.raises(TypeError, match=rf"{name}\(\).*'epsilon'"):
+        getattr(gpu_subsetsum, name)([1, 2], epsilon=0.1)
+
+
+def test_an_option_that_would_be_ignored_is_refused():
+    with pytest.raises(TypeError, match="max_items"):
+        gpu_subsetsum.multiway_partition([1, 2, 3], 3, max_items=1)
+    with pytest.raises(TypeError, match="max_items"):
+        gpu_subsetsum.subset_sums([1, 2, 3], eps=0, max_items=1)
+    with pytest.raises(gpu_subsetsum.InputError, match="max_items"):
+        gpu_subsetsum.partition([1, 2, 3], equal_sizes=True, max_items=1)
+    with pytest.raises(gpu_subsetsum.InputError, match="did you mean 'eps'"):
+        gpu_subsetsum.solve_many([], epsilon=0.1)
+    assert gpu_subsetsum.partition([1, 1, 1, 1, 9], max_items=2).total == 2
+
+
+def test_a_type_checker_accepts_arithmetic_and_refuses_a_misspelt_mode(tmp_path):
+    api = pytest.importorskip("mypy.api")
+    program = tmp_path / "program.py"
+    program.write_text(
+        "from gpu_subsetsum import matches, subset_sum\n"
+        "answer = subset_sum([1, 2], 2)\n"
+        "print(answer.bound - answer.total, matches([1], 1)[0].total + 1)\n"
+        "subset_sum([1, 2], 2, mode='atmost')\n"
+    )
+    report = api.run([str(program), "--follow-imports=silent", f"--cache-dir={tmp_path}"])[0]
+    assert [line.split(":")[1] for line in report.splitlines() if ": error:" in line] == ["4"]

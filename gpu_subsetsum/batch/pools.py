@@ -6,7 +6,7 @@ from concurrent.futures import BrokenExecutor
 from dataclasses import replace
 from typing import Any, Protocol
 
-from gpu_subsetsum.backends.choice import device_count, device_name
+from gpu_subsetsum.backends.cuda.devices import device_count, device_name
 from gpu_subsetsum.batch.results import WorkerDied
 from gpu_subsetsum.batch.tasks import Task
 from gpu_subsetsum.batch.worker import Done, Share, pack, serve, solve_packed, unpack

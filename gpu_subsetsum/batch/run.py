@@ -1,12 +1,10 @@
 """A whole batch: read, skip what is done, solve, save."""
 
-import json
 import sqlite3
 from collections import Counter
 from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field
-from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -123,30 +121,3 @@ def _decisive(defaults: Mapping[str, Any]) -> dict[str, Any]:
     usual = {"problem": "subset_sum", "equal_sizes": False, **vars(Options())}
     given = {**defaults, "eps": float(defaults.get("eps", usual["eps"])), "threads": None}
     return {name: value for name, value in given.items() if value != usual.get(name)}
-
-
-def solve_many(
-    instances: object,
-    *,
-    output: str | Path | None = None,
-    workers: int | None = None,
-    client: object = None,
-    **defaults: Any,
-) -> Iterator[dict[str, Any]]:
-    """Solve instances in parallel, and yield each result, as a dict, when it is finished.
-
-    `instances` is an iterable of mappings, or the path of a JSON Lines file or a folder. `client`
-    is a Dask client or a scheduler's address. With `output`, results are saved there too, and those
-    that are there already are not solved or yielded again.
-    """
-    results = Batch(instances, output, workers, client, defaults).results()
-    return (_as_dict(result) for result in results)
-
-
-def _as_dict(result: Result) -> dict[str, Any]:
-    """The caller's own data comes back with every digit; tolerance and times are floats."""
-    fields: dict[str, Any] = json.loads(result.line)
-    if carried := [name for name in ("optimum", "extra") if name in fields]:
-        exact = json.loads(result.line, parse_float=Decimal)
-        fields |= {name: exact[name] for name in carried}
-    return fields

@@ -5,7 +5,7 @@ from typing import Any
 import click
 import numpy as np
 
-from gpu_subsetsum.backends.choice import cuda_problem
+from gpu_subsetsum.backends.cuda.devices import cuda_problem
 from gpu_subsetsum.cli import flags, report
 from gpu_subsetsum.cli.loading import load
 from gpu_subsetsum.cli.terminal import Exit, inert
@@ -86,7 +86,7 @@ def info(check: bool) -> None:
     if problem := cuda_problem():
         click.echo(f"CUDA is unavailable: {problem}")
     else:
-        from gpu_subsetsum.backends.cuda import device_names
+        from gpu_subsetsum.backends.cuda.devices import device_names
 
         for number, name in enumerate(device_names()):
             click.echo(f"CUDA device {number}: {name}")

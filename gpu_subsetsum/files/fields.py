@@ -94,6 +94,10 @@ def split_fields(fields: Mapping[Any, Any], version: int | None = None) -> OwnFi
     return OwnFields(known, {name: fields.get(name) for name in foreign}, notes)
 
 
+def field_meant_by(name: str) -> str | None:
+    return _meant(name, is_later=True)
+
+
 @lru_cache(maxsize=256)
 def _meant(name: str, is_later: bool) -> str | None:
     import difflib

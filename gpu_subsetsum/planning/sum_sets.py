@@ -98,7 +98,7 @@ def _by_portfolio(request: Request, context: SolveContext) -> Work[SumSet]:
 
 
 def _ends(swept: Sweep, cap: int) -> tuple[Integers, Integers]:
-    sums = swept.trail.sums.between(0, cap)
+    sums = swept.sums.between(0, cap)
     return np.asarray(sums.lows), np.minimum(np.asarray(sums.highs), cap)
 
 

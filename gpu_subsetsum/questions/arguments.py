@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from gpu_subsetsum.backends.choice import require_cuda
+from gpu_subsetsum.backends.cuda.devices import require_cuda
 from gpu_subsetsum.model.context import HORIZON, SolveContext
 from gpu_subsetsum.model.options import Options
 from gpu_subsetsum.numbers.amounts import Amounts, NumberLike

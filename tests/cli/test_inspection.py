@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from gpu_subsetsum.verification import plain_sums
 from tests.cli.command import run
-from tests.reference import selections, stocks, targets_for
+from tests.reference import multisets, selections, targets_for
 
 SAVED = Path(__file__).parents[1] / "saved"
 
@@ -95,10 +95,10 @@ def test_a_bound_that_is_too_hard_to_recheck_is_said_so():
 
 
 @pytest.mark.parametrize("way", ["_MOST_BITS", "_MOST_SUMS"])
-@given(stock=stocks(2000), data=st.data())
-def test_the_plain_recheck_against_brute_force(monkeypatch, way, stock, data):
+@given(multiset=multisets(2000), data=st.data())
+def test_the_plain_recheck_against_brute_force(monkeypatch, way, multiset, data):
     monkeypatch.setattr(plain_sums, way, -1)
-    items, counts = stock
+    items, counts = multiset
     low, fewest = data.draw(targets_for(items)), data.draw(st.integers(0, 3))
     high, most = low + data.draw(st.integers(0, 9)), data.draw(st.none() | st.integers(0, 6))
     exists = any(

@@ -6,8 +6,7 @@ import tracemalloc
 from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.model.instance import Incumbent, Instance
 from gpu_subsetsum.model.options import Options
-from gpu_subsetsum.model.steps import run_alone
-from tests.reference import array
+from tests.reference import array, run_alone
 
 
 def assert_found(method, items, total, sense, slack, unbounded=False):

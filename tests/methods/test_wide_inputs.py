@@ -11,8 +11,7 @@ from gpu_subsetsum.methods.wagner.search import wagner_search
 from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.model.instance import Incumbent, Instance, Sense, total_of
 from gpu_subsetsum.model.options import Options
-from gpu_subsetsum.model.steps import run_alone
-from tests.reference import array
+from tests.reference import array, run_alone
 
 FAMILIES = {
     "uniform": lambda rng, bits: 1 + rng.getrandbits(bits),

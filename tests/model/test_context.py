@@ -1,5 +1,6 @@
 """Limits, interruption, progress and threads. No test here compares a time with a target."""
 
+import threading
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
@@ -84,3 +85,9 @@ def test_calls_from_several_threads_agree_with_calls_from_one():
 
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(indices, jobs)) == list(map(indices, jobs))
+
+
+def test_an_event_stops_a_solve_as_a_time_limit_does():
+    case, cancel = generate("uniform", 70, eps=0, bits=90), threading.Event()
+    solution = solve(case, cancel=cancel, progress=lambda _: cancel.set())
+    assert solution.status == "limit" and solution.total <= case.optimum <= solution.bound

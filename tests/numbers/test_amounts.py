@@ -1,5 +1,6 @@
 """The caller's numbers."""
 
+import math
 from decimal import Decimal
 from fractions import Fraction
 
@@ -8,6 +9,7 @@ import pandas as pd
 import pytest
 
 from gpu_subsetsum import InputError, subset_sum
+from gpu_subsetsum.numbers.integers import common_divisor
 
 
 @pytest.mark.parametrize(
@@ -54,3 +56,25 @@ def test_totals_come_back_exactly_in_the_callers_type(items, total):
 def test_a_bad_item_is_named(items, message):
     with pytest.raises(InputError, match=message):
         subset_sum(items, 5)
+
+
+def test_series_with_the_same_labels_pair_up_by_label():
+    series = pytest.importorskip("pandas").Series
+    items = series({"a": 5, "b": 7})
+    assert subset_sum(items, 15, counts=series({"b": 0, "a": 3})).total == 15
+    assert subset_sum(items, 15, counts=series([0, 3])).total == 14
+    with pytest.raises(InputError, match="some labels repeat"):
+        subset_sum(series([1, 2, 3], list("aab")), 4, counts=series([1, 2, 3], list("baa")))
+
+
+def test_a_polars_column_of_128_bits():
+    polars = pytest.importorskip("polars")
+    assert subset_sum(polars.Series([2**100, 5], dtype=polars.Int128), 2**100 + 1).total == 2**100
+    with pytest.raises(InputError, match=r"items\[1\]"):
+        subset_sum(polars.Series([1, None], dtype=polars.Int128), 1)
+
+
+def test_the_divisor_of_wide_numbers():
+    common = math.lcm(*range(2, 400))
+    values = np.array([21 * common // number for number in range(2, 400)], object)
+    assert common_divisor(values) == math.gcd(*values.tolist()) == 21

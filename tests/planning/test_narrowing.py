@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 from gpu_subsetsum import subset_sum
 from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.model.instance import Instance, Sense, total_of
+from gpu_subsetsum.model.steps import Finished, Task
 from gpu_subsetsum.numbers.integers import integer_array
-from gpu_subsetsum.planning.presolve import solve_instance
+from gpu_subsetsum.planning.solver import Solve
 
 
 @given(
@@ -28,7 +29,9 @@ def test_a_fold_against_brute_force(digits, period, sense, slack, data):
     target = min(max(near, 0), sums[-1])
     best = sense * max(sense * own for own in sums if sense * own <= sense * target)
     instance = Instance(integer_array(items), target, sense, slack)
-    answer = solve_instance(instance, SolveContext())
+    solve = Solve(instance, context := SolveContext())
+    assert isinstance(Task(solve.steps(), context).run(), Finished)
+    answer = solve.answer()
     assert answer.total == total_of(instance.values, answer.indices)
     assert sense * answer.total <= sense * best <= sense * answer.bound <= sense * target
     assert abs(answer.bound - answer.total) <= slack

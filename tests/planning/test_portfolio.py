@@ -1,4 +1,4 @@
-"""What the race chooses, refuses and loads."""
+"""What the portfolio chooses, refuses and loads."""
 
 import logging
 import random
@@ -29,7 +29,7 @@ def test_a_time_limit_returns_the_best_so_far():
 
 
 def test_a_hopeless_exact_request_suggests_a_tolerance(monkeypatch):
-    monkeypatch.setattr(portfolio, "PATIENCE_WORK", 0.2)
+    monkeypatch.setattr(portfolio.Tuning, "patience", 0.2)
     with pytest.raises(LimitError, match=r"eps=1e-\d+ would fit") as refusal:
         subset_sum(*hopeless(), eps=0)
     assert subset_sum(*hopeless(), eps=refusal.value.eps).status == "within_eps"
@@ -43,7 +43,7 @@ def test_a_tight_memory_limit_does_not_force_an_exact_answer():
 def test_the_planner_says_what_it_chose(caplog):
     with caplog.at_level(logging.INFO, "gpu_subsetsum"):
         partition(np.random.default_rng(0).integers(1, 2**50, 38), eps=0)
-    assert "halves leads" in caplog.text and "settled it" in caplog.text
+    assert "meet_in_middle leads" in caplog.text and "settled it" in caplog.text
 
 
 def test_small_jobs_load_no_compiler(tmp_path):

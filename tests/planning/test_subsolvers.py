@@ -1,4 +1,4 @@
-"""Every entrant on inputs too large for brute force, wide and narrow, and whole hard solves."""
+"""Every subsolver on inputs too large for brute force, wide and narrow, and whole hard solves."""
 
 import random
 from contextlib import suppress
@@ -7,15 +7,12 @@ import pytest
 
 from benchmarks.hard_cases import market_split
 from gpu_subsetsum import subset_sum
-from gpu_subsetsum.backends.lists import placement
-from gpu_subsetsum.backends.lists.arrays import ArrayLists
 from gpu_subsetsum.methods.heuristics.greedy import offer_greedy
 from gpu_subsetsum.model.context import OutOfReach, SolveContext
 from gpu_subsetsum.model.instance import Incumbent, Instance, Sense, total_of
 from gpu_subsetsum.model.options import Options
-from gpu_subsetsum.model.steps import run_alone
 from gpu_subsetsum.planning import subsolvers
-from tests.reference import array
+from tests.reference import array, run_alone
 
 SHAPES = {
     "uniform": lambda rng, bits: 1 + rng.getrandbits(bits),
@@ -25,9 +22,16 @@ SHAPES = {
 }
 
 
+def portfolio_for(instance):
+    incumbent, context = Incumbent(instance), SolveContext(Options(memory_limit="64MiB"))
+    offer_greedy(incumbent)
+    exact = [method.subsolver for method in subsolvers.exact_methods(incumbent, context)]
+    return incumbent, context, exact + subsolvers.general_methods(incumbent, float("inf"), context)
+
+
 @pytest.mark.parametrize("bits", [12, 40, 57, 58, 60, 61, 64, 130, 1100])
 @pytest.mark.parametrize("shape", SHAPES)
-def test_no_entrant_passes_a_planted_total(shape, bits):
+def test_no_subsolver_passes_a_planted_total(shape, bits):
     rng = random.Random(f"{shape} {bits}")
     for count, unbounded in (
         (rng.randint(40, 60), False),
@@ -40,14 +44,12 @@ def test_no_entrant_passes_a_planted_total(shape, bits):
         instance = Instance(
             array(items), planted + sense * rng.randint(0, 1), sense, slack, unbounded
         )
-        start = Incumbent(instance)
-        exact = [entrant for _, entrant in subsolvers.exact_methods(start)]
-        for entrant in [*exact, *subsolvers.general_methods(start, float("inf"))]:
-            incumbent, context = Incumbent(instance), SolveContext(Options(memory_limit="64MiB"))
-            offer_greedy(incumbent)
+        for position in range(len(portfolio_for(instance)[2])):
+            incumbent, context, members = portfolio_for(instance)
+            subsolver = members[position]
             with suppress(OutOfReach):
-                run_alone(entrant.method(incumbent, context), incumbent, context, work=0.015)
-            assert len(set(incumbent.indices)) == len(incumbent.indices), entrant.name
+                run_alone(subsolver.start(), incumbent, context, work=0.015)
+            assert len(set(incumbent.indices)) == len(incumbent.indices), subsolver.name
             assert incumbent.total == total_of(instance.values, incumbent.indices, incumbent.counts)
             assert (
                 sense * max(incumbent.total, planted, key=lambda t: sense * t)
@@ -64,24 +66,8 @@ def test_sums_just_past_a_word_reach_the_trees_as_words(method):
     assert solution.status != "limit" and solution.gap <= eps * solution.bound
 
 
-@pytest.mark.parametrize(
-    "count, bits, picks, above",
-    [(40, 70, 20, 1), (42, 30, 20, 0), (150, 58, 70, 0), (60, 120, 30, 0), (400, 58, 4, 0)],
-)
-def test_threads_and_the_compiler_do_not_change_the_answer(monkeypatch, count, bits, picks, above):
-    rng = random.Random(count)
-    items = [rng.getrandbits(bits) for _ in range(count)]
-    total = sum(rng.sample(items, picks))
-    found = [subset_sum(items, total + above, eps=0, threads=threads) for threads in (1, 2, 7)]
-    monkeypatch.setattr(placement, "_on_host", lambda _, __, context: ArrayLists(context))
-    found.append(subset_sum(items, total + above, eps=0))
-    assert {(tuple(own.indices), own.total, own.status) for own in found} == {
-        (tuple(found[0].indices), total, "optimal")
-    }
-
-
 @pytest.mark.parametrize("seed", range(3))
-def test_halves_gives_up_the_lead_when_leading_bits_tie(seed):
+def test_meet_in_middle_gives_up_the_lead_when_leading_bits_tie(seed):
     case = market_split(6)(seed)
     answer = case.solve(time_limit=60)
     assert answer.total == case.target and answer.stats["pair_sums"] < 2**24

@@ -9,12 +9,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gpu_subsetsum import InputError, LimitError, matches
+from gpu_subsetsum.drivers.matches import survey
+from gpu_subsetsum.drivers.matches.search import MatchSearch
 from gpu_subsetsum.methods.dp import count_halves, count_table
 from gpu_subsetsum.methods.meet_in_middle import by_cardinality, horowitz_sahni, schroeppel_shamir
 from gpu_subsetsum.planning import portfolio
-from gpu_subsetsum.questions import all_matches
-from gpu_subsetsum.questions.match_search import MatchSearch
-from tests.reference import selections, stocks, targets_for
+from tests.reference import multisets, selections, targets_for
 
 
 @pytest.fixture(params=["table", "two-lists", "halves", "by-count", "solving"])
@@ -26,7 +26,7 @@ def way(request, monkeypatch):
         monkeypatch.setattr(count_table.Table, "work", math.inf)
     else:
         monkeypatch.setattr(MatchSearch, "count", lambda *_: None)
-        monkeypatch.setattr(all_matches, "_QUICK_COUNT_WORK", 99)
+        monkeypatch.setattr(survey.Tuning, "quick_count_work", 99)
     if request.param in ("by-count", "solving"):
         monkeypatch.setattr(horowitz_sahni, "MAX_ITEMS", 0)
         monkeypatch.setattr(schroeppel_shamir, "KEY_BITS", 12)
@@ -37,7 +37,7 @@ def way(request, monkeypatch):
 
 @given(data=st.data(), limit=st.sampled_from([0, 1, 3, 20]))
 def test_against_brute_force(way, data, limit):
-    items, counts = data.draw(stocks(2000 if way == "table" else 2**90, 7))
+    items, counts = data.draw(multisets(2000 if way == "table" else 2**90, 7))
     expanded = [
         item for item, n in zip(items, counts or [1] * len(items), strict=True) for _ in range(n)
     ]
@@ -102,7 +102,7 @@ def test_a_thousand_matches_of_many_invoices():
 
 
 def test_an_inexact_count_is_a_lower_bound(monkeypatch):
-    monkeypatch.setattr(all_matches, "_COUNTED_BY_LISTING", 30)
+    monkeypatch.setattr(survey.Tuning, "counted_by_listing", 30)
     rng = random.Random(1)
     items = [rng.getrandbits(36) for _ in range(3000)]
     found = matches(items, sum(items[:4]), limit=5)
@@ -110,8 +110,8 @@ def test_an_inexact_count_is_a_lower_bound(monkeypatch):
 
 
 def test_limits(monkeypatch):
-    monkeypatch.setattr(portfolio, "PATIENCE_WORK", 0.05)
-    monkeypatch.setattr(all_matches, "_LISTING_WORK", 0.1)
+    monkeypatch.setattr(portfolio.Tuning, "patience", 0.05)
+    monkeypatch.setattr(survey.Tuning, "listing_work", 0.1)
     rng = random.Random(2)
     items = [rng.getrandbits(200) for _ in range(200)]
     with pytest.raises(LimitError, match="smaller max_items"):

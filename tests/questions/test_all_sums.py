@@ -1,4 +1,5 @@
 import json
+import pickle
 from bisect import bisect_left
 from decimal import Decimal
 from fractions import Fraction
@@ -10,7 +11,8 @@ from hypothesis import strategies as st
 
 from gpu_subsetsum import InfeasibleError, InputError, LimitError, subset_sums
 from gpu_subsetsum.methods.shared import costs
-from tests.reference import TOLERANCES, all_sums, item_lists
+from gpu_subsetsum.model.options import METHODS
+from tests.reference import TOLERANCES, all_sums, item_lists, multisets, selections
 
 
 @pytest.mark.parametrize("method", ["auto", "sweep", "smooth"])
@@ -108,3 +110,36 @@ def test_many_items_around_a_solid_run(least, eps, share):
         eps or len(sums) == bisect_left(true, sums.cap + 1)
     )
     assert_guarantee(sums, items, true, eps)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_a_wide_cap_below_every_item(method):
+    sums = subset_sums([10**45, 3 * 10**45 + 1], eps=0.1, cap=10**44, method=method)
+    assert sums.values.tolist() == [0] and len(sums.recover(0)) == 0
+
+
+@given(multiset=multisets(10**6, 8), eps=TOLERANCES, pickled=st.booleans())
+def test_counts_nearest_and_pickles(multiset, eps, pickled):
+    items, counts = multiset
+    sums = subset_sums(items, counts=counts, eps=eps, progress=lambda _: None)
+    if pickled:
+        sums, saved = pickle.loads(pickle.dumps(sums)), sums.to_dict()
+        assert sums.to_dict() == saved
+    assert list(sums) == sums.values.tolist()
+    for _, total in selections(items, counts):
+        assert sums.nearest(total) == min(sums[:], key=lambda value: abs(value - total))
+        assert abs(sums.nearest(total) - total) <= sums.error
+        if len(sums) > 100:
+            break
+    for value in sums[:: 1 + len(sums) // 4]:
+        positions = sums.recover(value).tolist()
+        assert abs(sum(items[at] for at in positions) - value) <= sums.error
+        assert all(positions.count(at) <= (counts[at] if counts else 1) for at in positions)
+
+
+def test_billions_of_copies_are_recovered_as_counts():
+    sums = subset_sums([3, 7], counts=[10**12, 10**12], eps=0.01)
+    indices, copies = sums.recover_counts(sums[-1])
+    assert abs(np.array([3, 7])[indices] @ copies - sums[-1]) <= sums.error
+    with pytest.raises(LimitError, match="recover_counts"):
+        sums.recover(sums[-1])

@@ -16,7 +16,7 @@ from gpu_subsetsum import (
 )
 from gpu_subsetsum.methods.wu_chen import backtracking
 from gpu_subsetsum.model.options import Options
-from gpu_subsetsum.planning import planner, subsolvers
+from gpu_subsetsum.planning import solver, subsolvers
 from tests.reference import (
     TOLERANCES,
     all_sums,
@@ -30,18 +30,18 @@ from tests.reference import (
 MODES = st.sampled_from(["at_most", "at_least", "nearest"])
 
 
-@pytest.fixture(params=["auto", "race", "sweep", "smooth", "runs"])
+@pytest.fixture(params=["auto", "portfolio", "sweep", "smooth", "runs"])
 def method(request, monkeypatch):
-    """Under "race", auto gets no shortcut for small inputs, and so behaves as on large ones."""
+    """Under "portfolio", auto gets no fast path, and so behaves as on large inputs."""
     if request.param == "runs":
         monkeypatch.setattr(backtracking, "SURE_WORK", 0)
         monkeypatch.setattr(backtracking, "_TRIAL_SHARE", 1e9)
         return "smooth"
-    if request.param != "race":
+    if request.param != "portfolio":
         return request.param
     monkeypatch.setattr(Options, "is_plain", property(lambda _: False))
     monkeypatch.setattr(subsolvers, "exact_methods", lambda *_: [])
-    monkeypatch.setattr(planner, "_POLISH_WORK", 0)
+    monkeypatch.setattr(solver.Tuning, "polish_work", 0)
     return "auto"
 
 

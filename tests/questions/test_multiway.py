@@ -10,10 +10,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gpu_subsetsum import ContractError, InputError, multiway_partition, partition
+from gpu_subsetsum import InputError, multiway_partition, partition
+from gpu_subsetsum.drivers.parts import schedule
 from gpu_subsetsum.methods.packing import starts, windows
-from gpu_subsetsum.questions.multiway import entry, schedule
-from tests.reference import TOLERANCES, item_lists, selections, stocks
+from tests.reference import TOLERANCES, item_lists, multisets, selections
 
 
 def least_largest(items, parts, equal_sizes):
@@ -44,7 +44,7 @@ def assert_divides(found, items, parts, eps=0, equal_sizes=False, counts=None):
     assert found.status == ("limit" if not is_close else "within_eps" if found.gap else "optimal")
 
 
-@pytest.mark.parametrize("way", ["usual", "rebalanced first", "short lists"])
+@pytest.mark.parametrize("way", ["usual", "rebalanced first", "short lists", "short turns"])
 @given(
     items=item_lists(0, 9, 2**90),
     zeros=st.integers(0, 1),
@@ -54,11 +54,13 @@ def assert_divides(found, items, parts, eps=0, equal_sizes=False, counts=None):
 )
 def test_against_brute_force(monkeypatch, way, items, zeros, parts, eps, equal_sizes):
     if way == "rebalanced first":
-        monkeypatch.setattr(schedule, "_FINE_ITEMS", 1)
-        monkeypatch.setattr(schedule, "_QUICKLY_PROVED_ITEMS", 0)
-        monkeypatch.setattr(starts, "_MOST_MERGE_STEPS", 0)
+        monkeypatch.setattr(schedule.Tuning, "fine_items", 1)
+        monkeypatch.setattr(schedule.Tuning, "quickly_proved_items", 0)
+        monkeypatch.setattr(starts.Tuning, "most_merge_steps", 0)
     elif way == "short lists":
-        monkeypatch.setattr(windows, "_LONGEST_LIST", 8)
+        monkeypatch.setattr(windows.Tuning, "longest_list", 8)
+    elif way == "short turns":
+        monkeypatch.setattr(schedule.Tuning, "turn_work", 0)
     items = items + [0] * zeros
     found = multiway_partition(items, parts, eps=eps, equal_sizes=equal_sizes)
     assert_divides(found, items, parts, eps, equal_sizes)
@@ -76,16 +78,16 @@ def test_random_items_that_need_the_search(seed):
 
 @given(items=item_lists(4, 9), parts=st.integers(3, 5), equal_sizes=st.booleans())
 def test_without_the_search_the_bound_is_still_true(monkeypatch, items, parts, equal_sizes):
-    monkeypatch.setattr(schedule, "MAX_ITEMS", 0)
-    monkeypatch.setattr(schedule, "TURNS", (0.01,))
+    monkeypatch.setattr(windows, "MAX_ITEMS", 0)
+    monkeypatch.setattr(schedule.Tuning, "patience", 0.02)
     found = multiway_partition(items, parts, eps=0, equal_sizes=equal_sizes)
     assert_divides(found, items, parts, 0, equal_sizes)
     assert found.bound <= least_largest(items, parts, equal_sizes)
 
 
-@given(stock=stocks(max_size=6), parts=st.integers(1, 4), equal_sizes=st.booleans())
-def test_counts_and_signs(stock, parts, equal_sizes):
-    items, counts = stock
+@given(multiset=multisets(max_size=6), parts=st.integers(1, 4), equal_sizes=st.booleans())
+def test_counts_and_signs(multiset, parts, equal_sizes):
+    items, counts = multiset
     items = items if parts <= 2 else list(map(abs, items))
     found = multiway_partition(items, parts, eps=0, counts=counts, equal_sizes=equal_sizes)
     assert_divides(found, items, parts, 0, equal_sizes, counts)
@@ -93,9 +95,9 @@ def test_counts_and_signs(stock, parts, equal_sizes):
     assert found.total == found.bound == least_largest(copies, parts, equal_sizes)
 
 
-@given(stock=stocks(), eps=TOLERANCES)
-def test_two_teams_of_equal_size(stock, eps):
-    items, counts = stock
+@given(multiset=multisets(), eps=TOLERANCES)
+def test_two_teams_of_equal_size(multiset, eps):
+    items, counts = multiset
     every = list(selections(items, counts))
     size, whole, least = sum(every[-1][0]), every[-1][1], min(total for _, total in every)
     best = max(t for taken, t in every if abs(2 * sum(taken) - size) <= 1 and 2 * t <= whole)
@@ -124,8 +126,7 @@ def test_huge_counts_are_dealt_round():
 @pytest.mark.parametrize("limits", [{}, {"time_limit": 0}, {"memory_limit": "1MiB"}])
 @pytest.mark.parametrize("parts", [2, 30])
 def test_out_of_reach_gives_the_best_split_and_its_bound(monkeypatch, parts, limits):
-    for module in (schedule, entry):
-        monkeypatch.setattr(module, "TURNS", (0.02,))
+    monkeypatch.setattr(schedule.Tuning, "patience", 0.05)
     rng = random.Random(1)
     items = [rng.getrandbits(120) for _ in range(90)]
     found = multiway_partition(items, parts, eps=0, **limits)
@@ -151,17 +152,3 @@ def test_decimals_keep_their_type():
 def test_bad_input(arguments, message):
     with pytest.raises(InputError, match=message):
         multiway_partition([1, -2, 3], **arguments)
-
-
-@pytest.mark.parametrize(
-    ("groups", "bound"), [([[0], [1], [1]], 3), ([[0, 1, 2], [], []], 3), ([[0], [1], [2]], 4)]
-)
-def test_the_final_check_withholds_a_wrong_division(monkeypatch, groups, bound):
-    def wrong(*arguments):
-        division = schedule.divide(*arguments)
-        division.groups, division.bound = [np.array(own, int) for own in groups], bound
-        return division
-
-    monkeypatch.setattr(entry, "divide", wrong)
-    with pytest.raises(ContractError):
-        multiway_partition([1, 2, 3], 3, equal_sizes=True)

@@ -31,7 +31,7 @@ class Tuning:
 
     # Fewer intervals are merged before another thread has woken.
     least_piece = 1 << 17
-    # More could not be stopped in time.
+    # More words could not be stopped in time.
     most_piece = 1 << 22
     # Cuts are chosen among this many candidates a piece, which makes the pieces nearly even.
     candidates_per_piece = 16
@@ -62,7 +62,8 @@ def merge_on_threads(job: Pass, context: SolveContext) -> tuple[Ends, Ends] | No
         written = merge(lows, highs, plain, moved, shift, new_lows[start:], new_highs[start:])
         return range(start, start + written)
 
-    count = max(1, min(context.threads, size // Tuning.least_piece), size // Tuning.most_piece)
+    for_threads = min(context.threads, size // Tuning.least_piece)
+    count = max(1, for_threads, new_lows.size // Tuning.most_piece)
     if count == 1:
         end = merge_piece(((0, 0), (len(lows), job.shifted))).stop
     else:

@@ -111,7 +111,7 @@ class Listing:
         """Returns whether it has listed every match of that size."""
         items, context = len(self._ranking.values), self._context
         yield Step(by_cardinality.listing_work(items, size))
-        sides = by_cardinality.picks_of(np.arange(items), size)
+        sides = by_cardinality.picks_of(np.arange(items), size, context)
         join = MatchListing(self._goal(), sides, size, wanted, context, (size // 2, size))
         steps = self._run_join(join, by_cardinality.sum_count(items, size))
         outcome = yield from Task(steps, context).within()

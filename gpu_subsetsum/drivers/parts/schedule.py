@@ -108,7 +108,7 @@ def _rebalance_harder(division: Division, context: SolveContext) -> Steps:
 
 
 def _bound_by_sums(division: Division, context: SolveContext) -> Steps:
-    """The largest part is the sum of a subset, so it is at least the first sum from the bound on."""
+    """The largest part is a subset sum, so it is at least the first one from the bound on."""
     aim = Aim(division.bound, Sense.AT_LEAST, division.slack // 2)
     solve = Solve.of(Multiset(division.values), aim, context)
     yield from solve.reporting(lambda answer: division.tighten(answer.bound))

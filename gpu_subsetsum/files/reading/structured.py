@@ -17,7 +17,7 @@ from gpu_subsetsum.files.instance_file import InstanceFile, Reading, quoted
 from gpu_subsetsum.files.reading.numerals import Stored, read_number
 from gpu_subsetsum.files.reading.spelling import MAX_DIGITS
 from gpu_subsetsum.model.context import SolveContext
-from gpu_subsetsum.numbers.amounts import Number, exact_number, read_amounts, read_counts
+from gpu_subsetsum.numbers.amounts import Number, aligned, exact_number, read_amounts, read_counts
 
 INSTANCE_FORMAT_VERSION = 2
 MAX_JSON_DEPTH = 100
@@ -139,7 +139,7 @@ def instance_from(document: object) -> InstanceFile:
     return InstanceFile(
         amounts,
         target=None if target is None else json_value(target, "target"),
-        counts=None if counts is None else read_counts(counts, len(amounts)),
+        counts=None if counts is None else read_counts(aligned(counts, items), len(amounts)),
         labels=None if labels is None else list(map(str, labels)),
         fields=fields,
     )

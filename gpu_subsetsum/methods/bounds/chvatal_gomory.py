@@ -75,7 +75,7 @@ def candidate_weights(values: Integers, slack: int) -> Iterator[Integers]:
         yield counting
 
 
-def weigh(incumbent: Incumbent, weights: Integers) -> RoundingCut | None:
+def rounding_cut(incumbent: Incumbent, weights: Integers) -> RoundingCut | None:
     """The cut for these weights. None if an item of no weight may repeat: that gives no bound."""
     values = incumbent.instance.values
     sense = incumbent.sense

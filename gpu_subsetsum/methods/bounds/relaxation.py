@@ -41,7 +41,7 @@ def relaxation(incumbent: Incumbent, context: SolveContext) -> Steps:
     chains = 0
     spent = 0.0
     while len(closure.waiting):
-        for step in closure.offer_next():
+        for step in closure.add_next():
             spent += step.work
             yield step if spent > Tuning.modest_work else Step(step.work)
         chains += 1

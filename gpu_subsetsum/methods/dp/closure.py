@@ -44,7 +44,7 @@ class Closure:
         self.waiting, self._mosts = chains_of(fitting, slack)
         self._previous_length = 0
 
-    def offer_next(self) -> Steps:
+    def add_next(self) -> Steps:
         """Add 1, 2, 4, ... copies of the next chain, until they change nothing."""
         least = int(self.waiting[0])
         most = int(self._mosts[0])

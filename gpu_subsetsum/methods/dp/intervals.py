@@ -18,9 +18,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_subsetsum.backends.lists.held import WideEnds
 from gpu_subsetsum.backends.lists.jobs import Ends, Pass
-from gpu_subsetsum.backends.lists.placement import on_lists
+from gpu_subsetsum.backends.lists.resident import ResidentArray
+from gpu_subsetsum.backends.placement import on_lists
 from gpu_subsetsum.methods.shared import costs
 from gpu_subsetsum.model.context import OutOfReach, SolveContext
 from gpu_subsetsum.model.instance import Incumbent, Sense
@@ -77,8 +77,8 @@ class Intervals:
         """The memory of one interval. Wide ends may be held as limbs or as Python integers."""
         if self.lows.dtype != object:
             return 2 * _WORD_BYTES
-        if isinstance(self.highs, WideEnds):
-            end_bytes = _INTEGER_HEADER_BYTES + self.highs.held[0].nbytes
+        if isinstance(self.highs, ResidentArray):
+            end_bytes = _INTEGER_HEADER_BYTES + self.highs.storage[0].nbytes
         else:
             end_bytes = _WORD_BYTES + sys.getsizeof(self.highs[-1])
         return max(Tuning.least_wide_bytes, 2 * int(end_bytes))
@@ -206,8 +206,8 @@ class Intervals:
 
 
 def _copied(ends: Ends, context: SolveContext) -> Ends:
-    if isinstance(ends, WideEnds):
-        return WideEnds(_copied(ends.held, context))
+    if isinstance(ends, ResidentArray) and ends.dtype == object:
+        return type(ends)(_copied(ends.storage, context))
     if not isinstance(ends, np.ndarray) or ends.size <= Tuning.copy_block:
         return ends.copy()
     copy = np.empty_like(ends)

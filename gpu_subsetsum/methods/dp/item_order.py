@@ -18,6 +18,8 @@ from gpu_subsetsum.methods.dp.checkpoints import CheckpointedSweep
 from gpu_subsetsum.methods.dp.intervals import Intervals
 from gpu_subsetsum.methods.shared import costs
 from gpu_subsetsum.methods.shared.bundles import Bundles, pair_equal
+from gpu_subsetsum.methods.shared.wide_numbers import ascending_order
+from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.numbers.integers import (
     Indices,
     Integers,
@@ -39,7 +41,7 @@ class Tuning:
     first_round = 16
 
 
-def undominated(values: Integers, slack: int, cap: int) -> Bundles:
+def undominated(values: Integers, slack: int, cap: int, context: SolveContext) -> Bundles:
     """Bundles of fewer items that give the same intervals up to `cap`.
 
     Of items within `slack + 1` of each other at most k fit. Any j <= k of them sum to a point on
@@ -47,7 +49,7 @@ def undominated(values: Integers, slack: int, cap: int) -> Bundles:
     smallest and the k largest do for all.
     """
     values = holding(values, cap)
-    order = np.argsort(values)
+    order = ascending_order(values, context)
     ordered = values[order]
     sizes = run_sizes(ordered // (slack + 1))
     rank = ranks_within(sizes)
@@ -55,7 +57,7 @@ def undominated(values: Integers, slack: int, cap: int) -> Bundles:
     among_smallest = rank < fitting
     among_largest = np.repeat(sizes, sizes) - rank <= fitting
     kept = order[among_smallest | among_largest]
-    paired = pair_equal(values[kept], cap + slack + 1)
+    paired = pair_equal(values[kept], cap + slack + 1, context)
     owner = np.full(len(values), -1)
     owner[kept] = paired.owner
     return Bundles(paired.values, owner)

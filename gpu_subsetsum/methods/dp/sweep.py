@@ -42,7 +42,7 @@ class Sweep:
     """The sums of some items up to `cap`, made pass by pass. `left` passes are still to come."""
 
     def __init__(self, values: Integers, slack: int, cap: int, context: SolveContext) -> None:
-        self._bundles = undominated(values, slack, cap)
+        self._bundles = undominated(values, slack, cap, context)
         self._cap = cap
         self._context = context
         # Sums just outside the range of interest vouch for the dominated items' sums inside it.

@@ -26,7 +26,7 @@ def unbounded_sweep(incumbent: Incumbent, context: SolveContext) -> Steps:
     cap = incumbent.cap + slack + 1  # Sums just past the cap vouch for skipped items below it.
     closure = Closure(values, slack, cap, context)
     while len(closure.waiting) and not closure.sums.would_settle(incumbent):
-        yield from closure.offer_next()
+        yield from closure.add_next()
     waiting = closure.waiting
     end = closure.sums.conclude(incumbent, complete=not len(waiting))
     if end is None:

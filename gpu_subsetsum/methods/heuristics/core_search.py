@@ -17,7 +17,7 @@ from functools import partial
 
 import numpy as np
 
-from gpu_subsetsum.methods.bounds.chvatal_gomory import RoundingCut, candidate_weights, weigh
+from gpu_subsetsum.methods.bounds.chvatal_gomory import RoundingCut, candidate_weights, rounding_cut
 from gpu_subsetsum.methods.bounds.outliers import Outliers, find_outliers
 from gpu_subsetsum.methods.heuristics import cores
 from gpu_subsetsum.methods.heuristics.cores import Effort
@@ -129,7 +129,7 @@ def _tighten_by_cuts(incumbent: Incumbent) -> Work[list[RoundingCut]]:
     cuts: list[RoundingCut] = []
     for weights in candidate_weights(values, incumbent.slack):
         yield step
-        if cut := weigh(incumbent, weights):
+        if cut := rounding_cut(incumbent, weights):
             cuts.insert(0, cut)
             if incumbent.sense * cut.bound < incumbent.sense * incumbent.bound:
                 log.info("rounding the items to whole weights tightens the bound")

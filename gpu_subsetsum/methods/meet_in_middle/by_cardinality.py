@@ -15,9 +15,9 @@ import numpy as np
 
 from gpu_subsetsum.methods.meet_in_middle.schroeppel_shamir import SchroeppelShamir
 from gpu_subsetsum.methods.meet_in_middle.sides import Side, Sides
-from gpu_subsetsum.methods.meet_in_middle.wide import require_wide_room
 from gpu_subsetsum.methods.shared import costs
 from gpu_subsetsum.methods.shared.subset_lists import so_many_of
+from gpu_subsetsum.methods.shared.wide_numbers import require_wide_room
 from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.model.instance import Incumbent, Instance
 from gpu_subsetsum.model.steps import Step, Steps

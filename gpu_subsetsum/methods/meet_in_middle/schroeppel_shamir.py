@@ -22,7 +22,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_subsetsum.backends.lists.jobs import Meeting, Slice
-from gpu_subsetsum.backends.lists.placement import on_lists
+from gpu_subsetsum.backends.placement import on_lists
 from gpu_subsetsum.methods.meet_in_middle.sides import Side, Sides, SortedSide
 from gpu_subsetsum.methods.meet_in_middle.slices import rounds
 from gpu_subsetsum.methods.shared import costs

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpu_subsetsum.backends.lists.jobs import PairSums
-from gpu_subsetsum.methods.meet_in_middle.wide import distinct_in_blocks, ranks_of_rests
 from gpu_subsetsum.methods.shared.subset_lists import SubsetList
+from gpu_subsetsum.methods.shared.wide_numbers import distinct_in_blocks, ranks_of_rests
 from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.numbers.integers import Indices, Integers
 

@@ -14,9 +14,9 @@ import sys
 from collections.abc import Iterator
 
 from gpu_subsetsum.backends.lists.jobs import Edge, Meeting, Slice
-from gpu_subsetsum.backends.lists.placement import uses_device
-from gpu_subsetsum.methods.meet_in_middle.wide import ranks_of_rests
+from gpu_subsetsum.backends.placement import uses_device
 from gpu_subsetsum.methods.shared import costs
+from gpu_subsetsum.methods.shared.wide_numbers import ranks_of_rests
 from gpu_subsetsum.model.context import SolveContext
 
 _SUM_BYTES = 48  # For each sum of a slice, when none can be sieved out.

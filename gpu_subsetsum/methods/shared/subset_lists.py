@@ -15,7 +15,12 @@ import numpy as np
 from gpu_subsetsum.caching import cached_property
 from gpu_subsetsum.numbers.integers import Indices, Integers, bits_of, ranks_within, sums_by_mask
 
-_SCANNED = 1 << 17  # A shorter list is searched fastest from end to end.
+
+class Tuning:
+    """Values that steer the lookups. None affects what they find."""
+
+    # A shorter list is searched fastest from end to end.
+    scanned = 1 << 17
 
 
 @dataclass(frozen=True)
@@ -31,7 +36,7 @@ class SubsetList:
 
     def places_of(self, total: int) -> list[int]:
         """The ascending positions of the entries that equal `total`."""
-        if not self.period or len(self.sums) < _SCANNED:
+        if not self.period or len(self.sums) < Tuning.scanned:
             return np.flatnonzero(self.sums == total).tolist()
         high, high_order, low, low_order = self._factors
         wanted = total - high

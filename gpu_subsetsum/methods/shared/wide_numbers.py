@@ -1,9 +1,13 @@
 """Keep work on arrays of Python integers within the limits on memory and time."""
 
+import sys
+
 import numpy as np
 
-from gpu_subsetsum.model.context import SolveContext
-from gpu_subsetsum.numbers.integers import Indices, Integers, magnitude
+from gpu_subsetsum.model.context import OutOfReach, SolveContext
+from gpu_subsetsum.numbers.integers import Indices, Integers, distinct, exact_sum, magnitude
+
+_POINTERS_BYTES = 32  # For each entry: its place in the list, in sorted copies, and in scratch.
 
 
 class Tuning:
@@ -13,6 +17,8 @@ class Tuning:
     negligible_bits = 256
     # A longer sort of Python integers could not be stopped in time.
     longest_sort = 1 << 17
+    # So many Python integers are looked up between two checks of the limits.
+    block = 1 << 15
 
 
 def digit_bytes(values: Integers) -> int:
@@ -36,3 +42,36 @@ def ascending_order(values: Integers, context: SolveContext | None) -> Indices:
             part[:] = part[np.argsort(values[part], kind="stable")]
         width *= 2
     return order
+
+
+def wide_list_bytes(keys: Integers, entries: int) -> int:
+    """The memory for so many sums of `keys`, and for their negations."""
+    integer_bytes = sys.getsizeof(exact_sum(np.abs(keys)))
+    return entries * (_POINTERS_BYTES + 2 * integer_bytes)
+
+
+def require_wide_room(keys: Integers, entries: int, context: SolveContext) -> None:
+    size = wide_list_bytes(keys, entries)
+    if not context.fits(size):
+        raise OutOfReach(context.shortage("meet in the middle on wide numbers", size))
+
+
+def distinct_in_blocks(values: Integers, context: SolveContext) -> Integers:
+    """The different values, ascending."""
+    if values.dtype != object or len(values) <= Tuning.longest_sort:
+        return distinct(values)
+    ordered = values[ascending_order(values, context)]
+    return ordered[np.concatenate(([True], ordered[1:] != ordered[:-1]))]
+
+
+def ranks_of_rests(
+    ordered: Integers, total: int, parts: Integers, context: SolveContext
+) -> Indices:
+    """For each part, how many entries of `ordered` lie below what it leaves of the total."""
+    if parts.dtype != object or len(parts) <= Tuning.block:
+        return ordered.searchsorted(total - parts)
+    ranks = []
+    for start in range(0, len(parts), Tuning.block):
+        context.check()
+        ranks.append(ordered.searchsorted(total - parts[start : start + Tuning.block]))
+    return np.concatenate(ranks)

@@ -14,7 +14,7 @@ import math
 from collections.abc import Iterator
 from functools import partial
 
-from gpu_subsetsum.backends.lists.placement import on_lists
+from gpu_subsetsum.backends.placement import on_lists
 from gpu_subsetsum.methods.heuristics import karmarkar_karp
 from gpu_subsetsum.methods.shared import costs
 from gpu_subsetsum.methods.shared.wide_numbers import digit_bytes

@@ -105,7 +105,7 @@ def _plan(layout: Layout, depth: int, spare_bits: float, context: SolveContext) 
 
     uncached_bits = max(0, max(list_bits) - Tuning.cached_list_bits)
     cache_factor = 1 + uncached_bits * Tuning.work_per_uncached_bit
-    entries_work = entries * costs.BIRTHDAY_ENTRY * cache_factor * width_factor
+    entries_work = entries * costs.K_TREE_ENTRY * cache_factor * width_factor
     calls_work = (leaves + 3 * depth) * _LEAF_WORK
     attempts = max(1.0, 2 ** min(missing, _MOST_MISSING_BITS) / Tuning.hits)
     lengths = tuple(round(2**bits) for bits in list_bits)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from gpu_subsetsum.backends.lists.jobs import Runs
-from gpu_subsetsum.backends.lists.placement import on_lists
+from gpu_subsetsum.backends.placement import on_lists
 from gpu_subsetsum.methods.dp.intervals import Intervals
 from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.model.instance import Sense

@@ -80,7 +80,7 @@ def grow_bounded(incumbent: Incumbent, budget: int, context: SolveContext) -> St
         equal, rounding = thinned(small.values, budget - loss, cap + budget, cap)
         loss += rounding
         spread = incumbent.slack - loss
-        kept = undominated(equal.values, spread, cap)
+        kept = undominated(equal.values, spread, cap, context)
     items, ceiling = kept.values, cap + 2 * spread + 2
     trails, totals = [CheckpointedSweep(spread, ceiling, context) for _ in range(2)], [0, 0]
 
@@ -162,7 +162,7 @@ def grow_reusable(incumbent: Incumbent, context: SolveContext) -> Steps:
         sample = scattered(len(values), size)
         closure = Closure(values[sample], spread, ceiling, context)
         while len(closure.waiting):
-            for step in closure.offer_next():
+            for step in closure.add_next():
                 yield Step(step.work, step.remaining * len(values) / size)
         context.counts.update(groups=1, plain_items=size)
         root = _doubled(closure.sums, sample, incumbent, context)

@@ -165,9 +165,9 @@ def test_an_old_card_is_told_to_use_cuda_12(monkeypatch):
 
 
 HARD = {
-    "halves": (generate("uniform", 42, eps=0, bits=44), {}),
-    "birthday": (generate("uniform", 200, eps=0, bits=66), {}),
-    "picks": (generate("uniform", 2000, eps=0, bits=70, picks=4), {}),
+    "meet_in_middle": (generate("uniform", 42, eps=0, bits=44), {}),
+    "wagner": (generate("uniform", 200, eps=0, bits=66), {}),
+    "cardinality": (generate("uniform", 2000, eps=0, bits=70, picks=4), {}),
     "sweep": (generate("two-lattices", 60, eps=1e-7), {"method": "sweep"}),
 }
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gpu_subsetsum.backends.lists.held import WideEnds, in_limbs
+from gpu_subsetsum.backends.cpu.limbs import LimbArray, in_limbs
 from gpu_subsetsum.methods.dp.intervals import Intervals, Tuning
 from gpu_subsetsum.model.context import SolveContext
 from tests.reference import all_sums, item_lists
@@ -26,7 +26,7 @@ def test_intervals_are_the_sums_joined_across_small_gaps(items, slack):
 def wide_sums(request):
     ends = np.arange(9).astype(object) << 4000
     if request.param == "limbs":
-        ends = WideEnds(in_limbs(ends, 65))
+        ends = LimbArray(in_limbs(ends, 65))
     return Intervals(ends, ends, 0)
 
 

@@ -7,8 +7,7 @@ from gpu_subsetsum.methods.dp.residues import Tuning, residues
 from gpu_subsetsum.model.context import OutOfReach, SolveContext
 from gpu_subsetsum.model.instance import Incumbent, Instance, Sense
 from gpu_subsetsum.model.options import Options
-from gpu_subsetsum.model.steps import run_alone
-from tests.reference import array, finished, incumbents
+from tests.reference import array, finished, incumbents, run_alone
 
 
 @given(incumbents(unbounded=True, largest=2000))

@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 from gpu_subsetsum.backends import rows
-from gpu_subsetsum.backends.cpu import CpuBackend
+from gpu_subsetsum.backends.cpu.trees import CpuBackend
 from gpu_subsetsum.methods.wu_chen.evaluation import Plan, Rows
 from gpu_subsetsum.methods.wu_chen.unbounded_scheme import recover_counts
 from gpu_subsetsum.model.context import SolveContext

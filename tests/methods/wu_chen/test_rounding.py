@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gpu_subsetsum.backends import prices
-from gpu_subsetsum.backends.cpu import CpuBackend
+from gpu_subsetsum.backends.cpu.trees import CpuBackend
 from gpu_subsetsum.methods.wu_chen.bundling import bundle_small
 from gpu_subsetsum.methods.wu_chen.factor_trees import factor_tree
 from gpu_subsetsum.methods.wu_chen.rounding import factor_tuples, smooth_round

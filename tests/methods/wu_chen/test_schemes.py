@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gpu_subsetsum.backends import prices
-from gpu_subsetsum.backends.cpu import CpuBackend
+from gpu_subsetsum.backends.cpu.trees import CpuBackend
 from gpu_subsetsum.methods.wu_chen.bounded_scheme import plan_bounded
 from gpu_subsetsum.methods.wu_chen.run_leaves import plan_on_run_leaves
 from gpu_subsetsum.methods.wu_chen.sparse_groups import Shape, plan_shape

@@ -1,4 +1,4 @@
-"""The short paths give what the full one gives."""
+"""The fast paths give what the full one gives."""
 
 import pickle
 from decimal import Decimal
@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gpu_subsetsum import InputError, partition, subset_sum
+from gpu_subsetsum.planning.fast_path.floats import Tuning
 from gpu_subsetsum.questions import best_total
-from gpu_subsetsum.questions.many_floats import LEAST_FLOATS
 from tests.reference import item_lists
 
 FREE = ("indices", "counts", "rest", "rest_counts", "method", "stats")
@@ -35,7 +35,7 @@ def settled_fields(solution):
 @given(items=item_lists(1, 24, 2000), share=st.integers(1, 99))
 def test_the_fields_are_those_of_the_full_path(kind, items, share):
     target = KINDS[kind]([sum(items) * share // 100])[0]
-    items, once = KINDS[kind](items), [1] * len(items)  # Counts rule out the short path.
+    items, once = KINDS[kind](items), [1] * len(items)  # Counts rule out the fast path.
     for solve, arguments in ((subset_sum, (items, target)), (partition, (items,))):
         short, full = solve(*arguments, eps=0), solve(*arguments, eps=0, counts=once)
         assert settled_fields(short) == settled_fields(full)
@@ -56,9 +56,9 @@ def test_answers_share_no_arrays():
 @pytest.mark.parametrize("kind", [np.asarray, np.ndarray.tolist])
 @pytest.mark.parametrize("shift", [0, 0.2])
 def test_very_many_floats_are_summed_as_they_print(monkeypatch, kind, shift):
-    floats = np.random.default_rng(1).lognormal(0, 2, LEAST_FLOATS) - shift
+    floats = np.random.default_rng(1).lognormal(0, 2, Tuning.least_floats) - shift
     exact = [Fraction(repr(number)) for number in floats.tolist()]
-    monkeypatch.setattr(best_total, "_in_full", None)
+    monkeypatch.setattr(best_total, "Problem", None)
     solution, split = subset_sum(kind(floats), 5000.25), partition(kind(floats))
     for own, target in ((solution, Fraction("5000.25")), (split, sum(exact) / 2)):
         assert Fraction(own.total) == sum(exact[at] for at in own.indices)

@@ -9,24 +9,24 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gpu_subsetsum import InfeasibleError, InputError, LimitError, subset_sum, unbounded_subset_sum
+from gpu_subsetsum.drivers.cardinality import in_range, preference
 from gpu_subsetsum.model.context import Interrupted, SolveContext
 from gpu_subsetsum.planning import portfolio, subsolvers
-from gpu_subsetsum.questions import count_range, wishes
-from tests.reference import item_lists, selections, stocks, targets_for
+from tests.reference import item_lists, multisets, selections, targets_for
 
 SIZES = st.none() | st.integers(0, 9)
 
 
-@pytest.fixture(params=["singles", "bulk", "race"])
+@pytest.fixture(params=["singles", "bulk", "portfolio"])
 def way(request, monkeypatch):
     if request.param != "singles":
-        monkeypatch.setattr(count_range, "_SINGLE_SIZES", 1)
-        monkeypatch.setattr(wishes, "_SINGLE_STEPS", 0)
-    if request.param == "race":
+        monkeypatch.setattr(in_range.Tuning, "single_sizes", 1)
+        monkeypatch.setattr(preference.Tuning, "single_steps", 0)
+    if request.param == "portfolio":
         monkeypatch.setattr(subsolvers, "exact_methods", lambda *_: [])
 
 
-def drawn_wishes(data, scale):
+def drawn_constraints(data, scale):
     least, most = data.draw(SIZES), data.draw(SIZES)
     asked = {
         "min_items": least,
@@ -71,15 +71,15 @@ def assert_granted(call, pairs, items, target, asked):
         assert size <= min(sizes) if asked["prefer"] == "fewest" else size >= max(sizes)
 
 
-@given(stock=stocks(), data=st.data())
-def test_bounded_items(way, stock, data):
-    items, counts = stock
+@given(multiset=multisets(), data=st.data())
+def test_bounded_items(way, multiset, data):
+    items, counts = multiset
     expanded = [
         item for item, n in zip(items, counts or [1] * len(items), strict=True) for _ in range(n)
     ]
     target, asked = (
         data.draw(targets_for(expanded)),
-        drawn_wishes(data, max(map(abs, items), default=0)),
+        drawn_constraints(data, max(map(abs, items), default=0)),
     )
     pairs = {(total, sum(taken)) for taken, total in selections(items, counts)}
     assert_granted(
@@ -90,7 +90,7 @@ def test_bounded_items(way, stock, data):
 @given(items=item_lists(1, 3, 2**90), percent=st.integers(0, 300), data=st.data())
 def test_reusable_items(way, items, percent, data):
     items = [max(item, max(items) // 3) for item in items]
-    target, asked = max(items) * percent // 100, drawn_wishes(data, max(items))
+    target, asked = max(items) * percent // 100, drawn_constraints(data, max(items))
     pairs = {(total, sum(taken)) for taken, total in selections(items, [20] * len(items))}
     assert_granted(
         lambda: unbounded_subset_sum(items, target, **asked), pairs, items, target, asked
@@ -156,7 +156,6 @@ def test_a_limit_leaves_a_true_bound_on_the_count(monkeypatch):
 
         def check(context, left=left):
             if next(left, None) is None:
-                context.deadline = 0
                 raise Interrupted
 
         monkeypatch.setattr(SolveContext, "check", check)
@@ -167,8 +166,7 @@ def test_a_limit_leaves_a_true_bound_on_the_count(monkeypatch):
 
 
 def test_what_is_out_of_reach_names_a_way_out(monkeypatch):
-    monkeypatch.setattr(portfolio, "PATIENCE_WORK", 0.05)
-    monkeypatch.setattr(count_range, "_TRIES", ())
+    monkeypatch.setattr(portfolio.Tuning, "patience", 0.05)
     rng = random.Random(0)
     items = [rng.getrandbits(200) for _ in range(200)]
     with pytest.raises(LimitError, match="larger tolerance or a smaller max_items"):
@@ -186,6 +184,36 @@ def test_what_is_out_of_reach_names_a_way_out(monkeypatch):
         {"min_items": 3},
     ],
 )
-def test_a_bad_wish_is_named(bad):
+def test_a_bad_constraint_is_named(bad):
     with pytest.raises(InputError, match=next(iter(bad))):
         subset_sum([1, 2], 2, **bad)
+
+
+@pytest.mark.parametrize(("items", "target", "least"), [([3, 25], 100, 12), ([12, 49], 1562, 67)])
+def test_reusable_items_keep_a_least_number(items, target, least):
+    answer = unbounded_subset_sum(items, target, min_items=least)
+    assert answer.total == target and answer.counts.sum() >= least
+
+
+@given(
+    items=st.lists(st.integers(2, 60), min_size=2, max_size=2),
+    target=st.integers(0, 400),
+    data=st.data(),
+)
+def test_reusable_items_with_long_ranges_of_sizes(items, target, data):
+    least = data.draw(st.integers(0, 60))
+    asked = drawn_constraints(data, 9) | {"min_items": least, "max_items": None}
+    if data.draw(st.booleans()):
+        asked["max_items"] = least + data.draw(st.integers(0, 40))
+    enough = [max(least, 470 // item) + 1 for item in items]
+    pairs = {(total, sum(taken)) for taken, total in selections(items, enough)}
+    assert_granted(
+        lambda: unbounded_subset_sum(items, target, **asked), pairs, items, target, asked
+    )
+
+
+def test_a_tie_in_nearest_goes_by_the_preference_and_then_to_the_lower_total():
+    assert subset_sum([4, 5, 11], 10, mode="nearest", prefer="fewest").total == 11
+    assert subset_sum([4, 5, 11], 10, mode="nearest", prefer="most").total == 9
+    for items in ([4, 5, 9, 11], [11, 9, 5, 4], [3, 3, 3, 11, 9]):
+        assert subset_sum(items, 10, mode="nearest", prefer="fewest").total == 9
