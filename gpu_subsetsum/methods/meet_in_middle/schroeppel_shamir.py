@@ -52,6 +52,10 @@ class Tuning:
     sums_per_try = 1 << 13
     # A heuristic gives up sooner than a proof.
     heuristic_tries = 32
+    # A heuristic's join is one step, priced beforehand. A small memory limit makes its slices tiny
+    # and dear, so it stops at so many times that price, of which this much is for the slices.
+    heuristic_overrun = 3
+    fixed_work = 0.002
 
 
 class _Crowded(Exception):
@@ -148,8 +152,12 @@ class SchroeppelShamir:
         """For a heuristic, which takes the best so far where a proof would turn to wide numbers."""
         self._most_pairs = Tuning.pairs_growth * self._pair_limit
         self._tries_left = Tuning.heuristic_tries
+        work_left = Tuning.heuristic_overrun * (sums * costs.PAIR_SUM + Tuning.fixed_work)
         with suppress(_Crowded):
-            for _ in self._rounds(sums):
+            for work in self._rounds(sums):
+                work_left -= work
+                if work_left < 0:
+                    break
                 self._context.check()
         return self.best
 
