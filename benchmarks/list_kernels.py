@@ -42,7 +42,7 @@ def _sweep_step(size: int, context: SolveContext) -> tuple[list[float], int]:
     ), 2 * size
 
 
-def _birthday_entry(size: int, context: SolveContext) -> tuple[list[float], int]:
+def _wagner_entry(size: int, context: SolveContext) -> tuple[list[float], int]:
     lists, level = lists_named("cpu", context), list(RNG.integers(-(2**38), 2**38, (4, 1, size)))
 
     def join() -> None:
@@ -60,7 +60,7 @@ def against_limits(scale: Scale, findings: Findings) -> None:
     measured = {
         ("a half-sum", "an addition and a bit set"): _half_sum(scale.pick(24, 44, 50), context),
         ("a step of the sweep", "NumPy's merge of the lows alone"): _sweep_step(size, context),
-        ("a birthday entry", "numpy.sort of the keys alone"): _birthday_entry(size, context),
+        ("an entry of Wagner's join", "numpy.sort of the keys alone"): _wagner_entry(size, context),
     }
     rows: list[Row] = [
         {"work": work, "ns": engine / count * 1e9, "limit": limit, "times the limit": engine / bare}

@@ -41,9 +41,9 @@ def engine(asked: Question) -> int:
         return (
             found.count if asked.kind == "count" else len([asked.checked(m.indices) for m in found])
         )
-    wishes: dict[str, Any] = {"min_items": asked.least, "max_items": asked.most}
-    wishes = {"prefer": "fewest"} if asked.kind == "fewest" else wishes
-    answer = subset_sum(asked.items, asked.target, eps=0, **wishes)
+    constraints: dict[str, Any] = {"min_items": asked.least, "max_items": asked.most}
+    constraints = {"prefer": "fewest"} if asked.kind == "fewest" else constraints
+    answer = subset_sum(asked.items, asked.target, eps=0, **constraints)
     if answer.status != "optimal":
         raise AssertionError("a timed answer is not proved")
     size = asked.checked(answer.indices) if answer.total == asked.target else 0

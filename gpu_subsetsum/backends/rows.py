@@ -78,7 +78,6 @@ def last_member(row: Words, end: int) -> int | None:
 
 def fill_range(row: Words, start: int, stop: int) -> None:
     """Add the cells from `start` up to `stop`: whole words at once, and the two ends by cell."""
-    """Extend in place a row whose members are at most `top`, by the subset sums of `items`."""
     row[(start + 63) >> 6 : stop >> 6] = ~np.uint64(0)
     edges = np.r_[start : min(stop, start + 64), max(start, stop - 64) : stop]
     _mark(row, edges)

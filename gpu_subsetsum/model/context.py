@@ -82,6 +82,26 @@ class DeviceUse:
     is_full: bool = False
 
 
+class _Stage:
+    """Entered at every step of a portfolio, where `contextmanager` would be too slow."""
+
+    __slots__ = ("_name", "_outer", "_switch")
+
+    def __init__(
+        self,
+        switch: Callable[[str, float | None], None],
+        name: str,
+        outer: tuple[str, float | None],
+    ) -> None:
+        self._switch, self._name, self._outer = switch, name, outer
+
+    def __enter__(self) -> None:
+        self._switch(self._name, None)
+
+    def __exit__(self, *_: object) -> None:
+        self._switch(*self._outer)
+
+
 class SolveContext:
     """The state that all stages of one call share. Nothing in it is shared between calls."""
 
@@ -163,15 +183,9 @@ class SolveContext:
             self._reported = now
             options.progress(Progress(self._stage, self.fraction, now - self._started))
 
-    @contextmanager
-    def stage(self, name: str) -> Iterator[None]:
+    def stage(self, name: str) -> "_Stage":
         """Time a stage, without its inner stages. A generator must not yield inside it."""
-        outer = self._stage, self.fraction
-        self._switch(name, None)
-        try:
-            yield
-        finally:
-            self._switch(*outer)
+        return _Stage(self._switch, name, (self._stage, self.fraction))
 
     def _switch(self, name: str, fraction: float | None) -> None:
         now = time.perf_counter()

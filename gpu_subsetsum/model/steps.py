@@ -43,6 +43,23 @@ class CutShort:
 Outcome = Finished[Value] | CutShort
 
 
+_STRIDE_WORK = 0.001  # To schedule a step takes some microseconds, which this much work hides.
+
+
+def in_strides(steps: Steps, until: Callable[[], bool], context: SolveContext) -> Steps:
+    """The same work in fewer steps, for where nothing is gained by finer turns."""
+    unannounced = 0.0
+    for step in steps:
+        if until():
+            return
+        unannounced += step.work
+        if unannounced < _STRIDE_WORK:
+            context.check()
+        else:
+            yield Step(unannounced, step.remaining)
+            unannounced = 0.0
+
+
 def _never() -> bool:
     return False
 
@@ -84,7 +101,10 @@ class Task(Generic[Value]):
             if self._has_started:
                 yield step
             budget -= step.work
-            with self._context.budget(budget):
+            if budget < self._context.work_left:
+                with self._context.budget(budget):
+                    self.advance()
+            else:
                 self.advance()
         return self.outcome
 

@@ -8,6 +8,7 @@ estimated work and never by the clock, as in OR-Tools' deterministic mode, so a 
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from operator import attrgetter
 
 from gpu_subsetsum.model.context import OutOfReach, SolveContext, log
 from gpu_subsetsum.model.steps import CutShort, Step, Steps, Task
@@ -65,6 +66,9 @@ class Member:
     @property
     def remaining(self) -> float:
         return self.task.next_step.remaining
+
+
+_REMAINING = attrgetter("task.next_step.remaining")
 
 
 class Portfolio:
@@ -137,10 +141,12 @@ class Portfolio:
         return min(running, key=lambda each: (each.task.next_step.work > work_left, turn(each)))
 
     def _elect(self, running: list[Member]) -> Member | None:
-        trusted = [member for member in running if member.due <= member.subsolver.trusted_work]
-        trifle = Tuning.trifle * min((member.remaining for member in trusted), default=math.inf)
-        candidates = (each for each in running if each in trusted or each.due <= trifle)
-        best = min(candidates, key=lambda member: member.remaining)
+        best = min(running, key=_REMAINING)
+        if best.due > best.subsolver.trusted_work:
+            trusted = [member for member in running if member.due <= member.subsolver.trusted_work]
+            rival = min(trusted, key=_REMAINING, default=best)
+            if best.due > Tuning.trifle * rival.remaining and rival is not best:
+                best = rival
         if best.remaining == math.inf or best.remaining > self._horizon:
             self._leader = None
             return None

@@ -12,7 +12,7 @@ from gpu_subsetsum.methods.heuristics.greedy import offer_greedy
 from gpu_subsetsum.model.context import Interrupted, OutOfReach, SolveContext, log
 from gpu_subsetsum.model.instance import Answer, Incumbent, Instance, Sense
 from gpu_subsetsum.model.multiset import Aim, Multiset
-from gpu_subsetsum.model.steps import Steps, Task
+from gpu_subsetsum.model.steps import Steps, Task, in_strides
 from gpu_subsetsum.numbers.integers import fitting_prefix, no_indices
 from gpu_subsetsum.planning import subsolvers
 from gpu_subsetsum.planning.method_portfolio import MethodPortfolio
@@ -34,6 +34,8 @@ class Tuning:
     negligible_bytes = 16 << 20
     # An exact method this cheap runs alone: starting the others would cost as much.
     unrivalled_work = 0.0004
+    # A report lifts the answer through every reduction, which would double a shorter solve.
+    work_between_reports = 0.001
     # A settled near miss gets this much more work toward an exact hit, if its gap and its items are
     # few enough for so short a search to have a fair chance.
     polish_work, polish_gap, polish_items = 0.005, 1 << 20, 10_000
@@ -83,12 +85,13 @@ class Solve:
         return answer
 
     def reporting(self, report: Report) -> Steps:
-        """The steps, with a report of each better answer, whether or not they come to their end."""
-        reported = None
+        """The steps, with reports of better answers, whether or not they come to their end."""
+        reported, work = None, 0.0
         try:
             for step in self.steps():
-                if (standing := self._standing()) != reported:
-                    reported = standing
+                work += step.work
+                if work >= Tuning.work_between_reports and self._standing() != reported:
+                    reported, work = self._standing(), 0.0
                     report(self.answer())
                 yield step
         except (Interrupted, OutOfReach):
@@ -125,7 +128,8 @@ class Solve:
             incumbent.offer(np.arange(count))  # Its total caps the sums.
         yield from self._narrowed(incumbent)
         method = subsolvers.smooth if name == "smooth" else subsolvers.sweep
-        alone = Portfolio([Subsolver(name, lambda: method(incumbent, context))], context)
+        steps = in_strides(method(incumbent, context), lambda: incumbent.settled, context)
+        alone = Portfolio([Subsolver(name, lambda: steps)], context)
         yield from alone.steps(lambda: incumbent.settled)
         if alone.refusals:
             raise alone.refusals[0]

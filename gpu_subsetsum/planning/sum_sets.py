@@ -12,7 +12,7 @@ from gpu_subsetsum.methods.shared import costs
 from gpu_subsetsum.methods.wu_chen.dense_groups import find_dense_group
 from gpu_subsetsum.methods.wu_chen.preparation import Request, Scheme, prepare
 from gpu_subsetsum.model.context import OutOfReach, SolveContext
-from gpu_subsetsum.model.steps import Step, Steps, Work
+from gpu_subsetsum.model.steps import Step, Steps, Work, in_strides
 from gpu_subsetsum.numbers.integers import (
     WORD_LIMIT,
     Indices,
@@ -76,7 +76,7 @@ def _by_portfolio(request: Request, context: SolveContext) -> Work[SumSet]:
 
     def by_sweep() -> Steps:
         swept = Sweep(values, slack, cap, context)
-        yield from swept.passes(lambda: 0)
+        yield from in_strides(swept.passes(lambda: 0), lambda: False, context)
         points, error = _points(*_ends(swept, cap), slack, cap, context)
         built.append(SumSet(points, error, swept.recover, "sweep"))
 
@@ -110,12 +110,26 @@ def _points(
     _require_room(int(counts.sum()), slack, cap, context)
     counts = counts.astype(np.int64)
     stops = np.cumsum(counts)
-    # The steps from each value to the next, summed in place.
-    points = np.full(int(stops[-1]), slack + 1, lows.dtype)
-    points[stops - 1] = highs - lows - np.maximum(counts - 2, 0).astype(lows.dtype) * (slack + 1)
-    points[stops - counts] = lows - np.append(0, highs[:-1])
-    context.check()
-    return np.cumsum(points, out=points), slack if len(points) > len(lows) else 0
+    starts, spacing = stops - counts, slack + 1
+    # The longest interval holds nearly all values, as a rule. So lay out the list for that one in a
+    # single pass, and correct the others.
+    longest = int(counts.argmax())
+    first = int(lows[longest]) - int(starts[longest]) * spacing
+    points = _progression(first, spacing, int(stops[-1]), lows.dtype)
+    for part in (slice(0, longest), slice(longest + 1, None)):
+        context.check()
+        if len(starts[part]):
+            shifts = np.repeat(lows[part] - points[starts[part]], counts[part])
+            points[starts[part][0] : stops[part][-1]] += shifts
+    points[stops - 1] = highs
+    return points, slack if len(points) > len(lows) else 0
+
+
+def _progression(first: int, spacing: int, count: int, kind: np.dtype) -> Integers:
+    stop = first + count * spacing
+    if kind.hasobject or max(abs(first), abs(stop)) >= WORD_LIMIT:
+        return np.array(range(first, stop, spacing), object)
+    return np.arange(first, stop, spacing)
 
 
 def _around_a_solid_run(

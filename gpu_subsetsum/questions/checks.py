@@ -167,7 +167,7 @@ def check_sums(
         raise ContractError("the error of the sums is more than eps allows")
     if not len(values) or values[0] < 0 or int(values[-1]) * unit > cap:
         raise ContractError("the sums are missing, or lie outside their range")
-    if np.count_nonzero(values[1:] <= values[:-1]):
+    if (values[1:] <= values[:-1]).any():
         raise ContractError("the sums do not ascend")
     for total in true_sums:
         lowest = max(0, -((error - total) // unit))

@@ -20,37 +20,41 @@ def any_total(
     if low > high or (most is not None and fewest > most):
         return False
     least = sum(value * (count or 0) for value, count in stock if value < 0)
-    lots = []
+    pieces = []
     for value, count in stock:
         left = min(
             math.inf if count is None else count, (high - least) // value if value > 0 else math.inf
         )
         left, size = int(min(left, math.inf if most is None else most)), 1
         while left > 0:
-            lots.append((value * min(size, left), min(size, left)))
+            pieces.append((value * min(size, left), min(size, left)))
             left, size = left - size, 2 * size
-    unit = math.gcd(*(value for value, _ in lots)) or 1
-    lots, low, high = [(value // unit, size) for value, size in lots], -(-low // unit), high // unit
-    if low > high or low > sum(value for value, _ in lots if value > 0):
+    unit = math.gcd(*(value for value, _ in pieces)) or 1
+    pieces, low, high = (
+        [(value // unit, size) for value, size in pieces],
+        -(-low // unit),
+        high // unit,
+    )
+    if low > high or low > sum(value for value, _ in pieces if value > 0):
         return False
-    if most is not None and most >= sum(size for _, size in lots):
+    if most is not None and most >= sum(size for _, size in pieces):
         most = None
-    found = _by_bits(lots, low, high, fewest, most)
-    return _by_halves(lots, low, high, fewest, most) if found is None else found
+    found = _by_bits(pieces, low, high, fewest, most)
+    return _by_halves(pieces, low, high, fewest, most) if found is None else found
 
 
 def _by_bits(
-    lots: list[tuple[int, int]], low: int, high: int, fewest: int, most: int | None
+    pieces: list[tuple[int, int]], low: int, high: int, fewest: int, most: int | None
 ) -> bool | None:
     """A row of bits for each number of items; with no upper limit the last stands for all above."""
-    least, last = sum(value for value, _ in lots if value < 0), fewest if most is None else most
+    least, last = sum(value for value, _ in pieces if value < 0), fewest if most is None else most
     cells = high - 2 * least + 1  # Negative items go last, and totals must not fall off before.
-    if cells * (last + 1) > _MOST_TABLE_BITS or cells * (last + 1) * len(lots) > _MOST_BITS:
+    if cells * (last + 1) > _MOST_TABLE_BITS or cells * (last + 1) * len(pieces) > _MOST_BITS:
         return None
     if high < least:
         return False
     rows, mask = [1 << -least] + [0] * last, (1 << cells) - 1 | 1 << -least
-    for value, size in sorted(lots, key=lambda lot: lot[0] < 0):
+    for value, size in sorted(pieces, key=lambda piece: piece[0] < 0):
         for count, row in reversed(list(enumerate(rows))):
             if count + size <= last or most is None:
                 rows[min(last, count + size)] |= (
@@ -61,10 +65,10 @@ def _by_bits(
 
 
 def _by_halves(
-    lots: list[tuple[int, int]], low: int, high: int, fewest: int, most: int | None
+    pieces: list[tuple[int, int]], low: int, high: int, fewest: int, most: int | None
 ) -> bool | None:
     last, halves = fewest if most is None else most, []
-    for half in (lots[::2], lots[1::2]):
+    for half in (pieces[::2], pieces[1::2]):
         rows, work = {0: {0}}, 0
         for value, size in half:
             if (work := work + sum(map(len, rows.values()))) > _MOST_SUMS:

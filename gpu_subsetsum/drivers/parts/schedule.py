@@ -1,8 +1,8 @@
 """Three or more parts: the cheap first divisions, and then a portfolio that closes the gap."""
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
-from functools import partial
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from gpu_subsetsum.methods.shared import costs
 from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.model.instance import Sense
 from gpu_subsetsum.model.multiset import Aim, Multiset
-from gpu_subsetsum.model.steps import Step, Steps, Task
+from gpu_subsetsum.model.steps import Step, Steps, Task, in_strides
 from gpu_subsetsum.numbers.integers import WORD_LIMIT, Integers, common_divisor, compact
 from gpu_subsetsum.planning.portfolio import Portfolio, Subsolver
 from gpu_subsetsum.planning.solver import Solve
@@ -68,15 +68,19 @@ def _improve(division: Division, eps: Fraction, context: SolveContext) -> Steps:
         division.tighten(-(-division.bound // divisor) * divisor)
     yield from _start(division, context)
     division.slack = math.floor(eps * division.bound)
-    rebalancing = Subsolver("rebalancing", partial(_rebalance_harder, division, context))
+
+    def on(search: Callable[[Division, SolveContext], Steps]) -> Callable[[], Steps]:
+        return lambda: in_strides(search(division, context), lambda: division.settled, context)
+
+    rebalancing = Subsolver("rebalancing", on(_rebalance_harder))
     subsolvers = [rebalancing]
     if len(division.values) <= windows.MAX_ITEMS:
-        cover = Subsolver("cover", partial(close_gap, division, context))
+        cover = Subsolver("cover", on(close_gap), share=2.0)
         is_quick = len(division.values) <= Tuning.quickly_proved_items
         subsolvers = [cover, rebalancing] if is_quick else [rebalancing, cover]
     subsolvers += [
-        Subsolver("bounds", partial(_bound_by_sums, division, context), share=0.125),
-        Subsolver("neighbourhoods", partial(_solve_neighbourhoods, division, context), share=0.5),
+        Subsolver("bounds", on(_bound_by_sums), share=0.125),
+        Subsolver("neighbourhoods", on(_solve_neighbourhoods), share=0.5),
     ]
     # No estimate is trusted to lead: a bound that is in sight does not settle the division.
     schedule = Portfolio(

@@ -47,29 +47,29 @@ class Sweep:
         self._context = context
         # Sums just outside the range of interest vouch for the dominated items' sums inside it.
         self._margin = slack + 1
-        self.trail = CheckpointedSweep(slack, cap + self._margin, context)
+        self.table = CheckpointedSweep(slack, cap + self._margin, context)
         self.left = len(self._bundles.values)
 
     @property
     def sums(self) -> Intervals:
-        return self.trail.sums
+        return self.table.sums
 
     def passes(self, floor: Callable[[], int]) -> Steps:
         """Announce each pass, then make it. Sums that can no longer reach `floor` are dropped."""
         items = self._bundles.values
         unused = exact_sum(items)
         previous_length = 0
-        for index in useful_first(items, self.trail, self._cap):
+        for index in useful_first(items, self.table, self._cap):
             yield self.sums.forecast(previous_length, self.left, self._cap, self._context)
             item = int(items[index])
             previous_length = len(self.sums)
             ahead = self.left * self.sums.pass_work()
             lowest = floor() - self._margin - unused
-            self.trail.add(index, item, lowest, self._cap + self._margin, ahead)
+            self.table.add(index, item, lowest, self._cap + self._margin, ahead)
             unused -= item
             self.left -= 1
             self._context.fraction = 1 - self.left / len(items)
 
     def recover(self, end: int) -> Indices:
         """The items of a subset whose sum lies in the window at `end`, which the sums meet."""
-        return self._bundles.items_of(self.trail.recover(end))
+        return self._bundles.items_of(self.table.recover(end))
