@@ -86,7 +86,7 @@ class Solve:
 
     def reporting(self, report: Report) -> Steps:
         """The steps, with reports of better answers, whether or not they come to their end."""
-        reported, work = None, 0.0
+        reported, work = None, math.inf  # The first answer is always reported.
         try:
             for step in self.steps():
                 work += step.work
