@@ -28,12 +28,12 @@ class SetAfter:
         return self.looks < 0
 
 
-def stopped_at_every_step(call):
+def stopped_at_every_step(call, may_raise=()):
     """Every result, the last of which was not stopped. Long runs are sampled ever more sparsely."""
     looks = 0
     while True:
         cancel = SetAfter(looks)
-        with suppress(g.LimitError):
+        with suppress(*may_raise):
             yield call(cancel=cancel), cancel.looks < 0
         if cancel.looks >= 0:
             return
@@ -114,6 +114,20 @@ def test_reusable_items(seed, asked):
         assert_true_claims(found, every, items, target, asked)
 
 
+@pytest.mark.parametrize(
+    "limit", [{"time_limit": 0}, {"cancel": SetAfter(0)}], ids=["time", "cancel"]
+)
+def test_a_stop_before_the_first_step_gives_the_greedy_answer(limit):
+    rng = random.Random(1)
+    items = [2 * rng.getrandbits(45) for _ in range(40)]
+    half = sum(items) // 2
+    for asked in {"tolerance": 1}, {"prefer": "fewest"}, {"tolerance": 0, "mode": "nearest"}:
+        found = g.subset_sum(items, half, **asked, **limit)
+        assert found.status == "limit" and abs(found.total - half) < max(items)
+    split = g.multiway_partition(items, 2, eps=0, **limit)
+    assert split.status == "limit" and split.bound == half < split.total < half + max(items)
+
+
 @pytest.mark.parametrize("counted", [True, False])
 @pytest.mark.parametrize("limit", [0, 3, 50])
 @pytest.mark.parametrize("seed", SEEDS)
@@ -168,7 +182,8 @@ def test_sums_are_whole_or_refused(seed, method):
     items = drawn(3 * seed, 8)[1]
     results = list(
         stopped_at_every_step(
-            lambda cancel: g.subset_sums(items, eps=1e-3, method=method, cancel=cancel)
+            lambda cancel: g.subset_sums(items, eps=1e-3, method=method, cancel=cancel),
+            may_raise=[g.LimitError],
         )
     )
     assert results
