@@ -9,7 +9,7 @@ from benchmarks.model import SCALES, Findings, Scale
 
 SUITES = (
     *("hard", "calls", "matching", "parts", "reading"),
-    *("batches", "planner", "claims", "kernels", "versus"),
+    *("batches", "planner", "trees", "claims", "kernels", "versus"),
 )
 
 

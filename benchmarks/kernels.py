@@ -1,6 +1,5 @@
 """Kernels against plain rivals and the machine's limits, and the planner's cost constants."""
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,20 +12,27 @@ from benchmarks.model import NOT_MEASURED, Findings, Row, Scale
 from gpu_subsetsum.backends import placement, prices, rows
 from gpu_subsetsum.backends.cpu.trees import CpuBackend
 from gpu_subsetsum.backends.cuda import devices
-from gpu_subsetsum.backends.protocol import Backend, Costs, RegridJob, SumsetJob, shift_or_words
+from gpu_subsetsum.backends.protocol import (
+    Backend,
+    Costs,
+    RegridJob,
+    Stage,
+    SumsetJob,
+    shift_or_words,
+)
 from gpu_subsetsum.backends.protocol import Row as PackedRow
 from gpu_subsetsum.methods.dp.intervals import Intervals
 from gpu_subsetsum.methods.meet_in_middle.horowitz_sahni import closest_subset
 from gpu_subsetsum.methods.shared import costs
-from gpu_subsetsum.methods.wu_chen.evaluation import Plan, Rows
-from gpu_subsetsum.methods.wu_chen.sumset_trees import leaf, tree
+from gpu_subsetsum.methods.sumsets.evaluation import ComputedTree
+from gpu_subsetsum.methods.sumsets.plan import Plan
+from gpu_subsetsum.methods.sumsets.trees import leaf, tree
 from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.model.instance import Instance
 from gpu_subsetsum.model.options import Options
 from gpu_subsetsum.numbers.integers import Indices
 
 RNG = np.random.default_rng(0)
-_FFT_ONLY = replace(prices.CPU, shifts_sets=False)
 
 
 def run(scale: Scale, findings: Findings) -> None:
@@ -86,11 +92,11 @@ def _whole_tree(scale: Scale, findings: Findings) -> None:
     items = RNG.integers(2000, 4000, scale.pick(32, 512, 1024))
     cap = int(items.sum())
 
-    def ours(prices: Costs = prices.CPU) -> Indices:
+    def ours(shift_costs: Costs | None = prices.CPU) -> Indices:
         context = SolveContext()
         leaves = [leaf(items[k : k + 1], np.array([k]), 1, cap) for k in range(len(items))]
-        root = tree(leaves, 0, cap, prices)
-        return rows.members(root.read(Rows(Plan(root), CpuBackend(context, prices), context)))
+        root = tree(leaves, 0, cap, shift_costs)
+        return rows.members(ComputedTree(Plan(root), CpuBackend(context), context).ask(root.row))
 
     def plain() -> Indices:
         level = [np.bincount([0, item]).astype(float) for item in np.sort(items)]
@@ -101,7 +107,7 @@ def _whole_tree(scale: Scale, findings: Findings) -> None:
 
     if not np.array_equal(ours(), plain()):
         raise AssertionError("the two trees differ")
-    cheapest, transformed, rival = warm_seconds(ours, partial(ours, _FFT_ONLY), plain, repeats=3)
+    cheapest, transformed, rival = warm_seconds(ours, partial(ours, None), plain, repeats=3)
     row = {"cheapest way a node": cheapest, "FFT forced": transformed, "fftconvolve a node": rival}
     findings.table(
         "An exact sumset tree", f"Seconds for {len(items)} leaves and {cap} cells.", [row]
@@ -117,7 +123,8 @@ def _level_seconds(backend: Backend, nodes: int, length: int) -> tuple[float, fl
     for start in range(0, 4 * half * nodes, 4 * half):
         backend.store(arena, start, RNG.integers(0, 2**64, 2 * half, np.uint64))
         parts = ((start, length // 2), (start + half, length // 2), (start + 2 * half, length - 1))
-        jobs.append(SumsetJob(*(PackedRow(*part) for part in parts)))
+        left, right, target = (PackedRow(*part) for part in parts)
+        jobs.append(SumsetJob(left, right, target))
     signals = RNG.random((nodes, length))
     rfft, irfft = (
         partial(f, workers=SolveContext().threads) for f in (scipy.fft.rfft, scipy.fft.irfft)
@@ -131,13 +138,15 @@ def _level_seconds(backend: Backend, nodes: int, length: int) -> tuple[float, fl
         rfft(signals)
         irfft(rfft(signals))
 
-    level, transforms = warm_seconds(partial(backend.add_sets, arena, jobs), bare, repeats=3)
+    level, transforms = warm_seconds(
+        partial(backend.compute, arena, [Stage(sumsets=jobs)]), bare, repeats=3
+    )
     return level, transforms
 
 
 def _levels(scale: Scale, findings: Findings) -> float:
     cells = 1 << scale.pick(16, 22, 24)
-    cpu = CpuBackend(SolveContext(), _FFT_ONLY)
+    cpu = CpuBackend(SolveContext())
     gpu = (
         None
         if devices.cuda_problem()
@@ -165,11 +174,11 @@ def _constants(scale: Scale, findings: Findings, known: dict[str, tuple[float, f
     for _ in range(scale.pick(0, 60, 60)):  # Enough work to bring in the compiled merge.
         sums.plus(5000, 5000, 1000 * size, context)
     backend, arena = CpuBackend(context), RNG.integers(0, 2**64, 16 * size, np.uint64)
-    regrid = RegridJob(PackedRow(0, 640 * size), 2, 21, PackedRow(12 * size, 60 * size), None)
+    regrid = RegridJob(PackedRow(0, 640 * size), 2, 21, PackedRow(12 * size, 60 * size))
     even = 2 * RNG.integers(1, 2**50, scale.pick(24, 38, 38))
     step, bucket, pair = warm_seconds(
         lambda: sums.plus(5001, 5001, 1000 * size, context),
-        lambda: backend.regrid(arena, [regrid]),
+        lambda: backend.compute(arena, [Stage(regrids=[regrid])]),
         lambda: closest_subset(Instance(even, int(even.sum()) // 2 | 1), context),
     )
     known |= {

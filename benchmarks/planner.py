@@ -7,7 +7,9 @@ from benchmarks.cases import AWKWARD, Case
 from benchmarks.measure import clocked
 from benchmarks.model import Findings, Row, Scale
 from gpu_subsetsum import LimitError
-from gpu_subsetsum.model.options import METHODS
+
+# The paper's scheme is never the fastest on these, and has a suite of its own.
+METHODS = ("auto", "sweep", "smooth")
 
 
 def _seconds(case: Case, method: str, limit: float) -> float:

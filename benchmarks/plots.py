@@ -58,6 +58,6 @@ def _slopes(table: Table) -> Figure:
             else:
                 axes.loglog(x, [row["classical seconds"] for row in rows], ":", color=colour)
         rival = "the paper's slopes (dashed)" if column == "work" else "the plain sweep (dotted)"
-        axes.set(xlabel="1 / eps", ylabel=column, title=f"Smooth and {rival}")
+        axes.set(xlabel="1 / eps", ylabel=column, title=f"wu_chen and {rival}")
     figure.legend(loc="outside lower center", ncols=3, frameon=False)
     return figure

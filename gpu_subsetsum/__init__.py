@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from gpu_subsetsum.questions.all_matches import Match, Matches, matches
     from gpu_subsetsum.questions.all_sums import SubsetSums, subset_sums
     from gpu_subsetsum.questions.multiway import multiway_partition
+    from gpu_subsetsum.questions.smooth_rounding import SmoothRounding, smooth_round
+    from gpu_subsetsum.questions.sumset import Sumset, sumset
 
 __all__ = [
     "BackendError",
@@ -38,16 +40,20 @@ __all__ = [
     "MultiwayPartition",
     "Partition",
     "Progress",
+    "SmoothRounding",
     "Solution",
     "SubsetSumError",
     "SubsetSums",
+    "Sumset",
     "__version__",
     "matches",
     "multiway_partition",
     "partition",
+    "smooth_round",
     "solve_many",
     "subset_sum",
     "subset_sums",
+    "sumset",
     "unbounded_subset_sum",
 ]
 
@@ -56,8 +62,9 @@ _LOADED_LATE = {
     "solve_many": "batch.library",
     **dict.fromkeys(["matches", "Match", "Matches"], "questions.all_matches"),
     "multiway_partition": "questions.multiway",
-    "subset_sums": "questions.all_sums",
-    "SubsetSums": "questions.all_sums",
+    **dict.fromkeys(["subset_sums", "SubsetSums"], "questions.all_sums"),
+    **dict.fromkeys(["sumset", "Sumset"], "questions.sumset"),
+    **dict.fromkeys(["smooth_round", "SmoothRounding"], "questions.smooth_rounding"),
 }
 
 

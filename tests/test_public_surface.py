@@ -18,7 +18,7 @@ from gpu_subsetsum.cli.terminal import Exit
 NAMES = """BackendError ContractError InfeasibleError InputError LimitError Partition Progress
     Match Matches matches MultiwayPartition multiway_partition
     Solution SubsetSumError SubsetSums __version__ partition solve_many subset_sum subset_sums
-    unbounded_subset_sum"""
+    unbounded_subset_sum Sumset sumset SmoothRounding smooth_round"""
 CONSTRAINTS = "min_items max_items tolerance prefer"
 SIGNATURES = {
     "subset_sum": f"items target * eps mode counts overshoot method backend {CONSTRAINTS} **",
@@ -117,6 +117,16 @@ def test_arguments(name):
     assert not any(p.kind is p.VAR_KEYWORD for p in found)
     own = [p for p in found if p.name in DEFAULTS and p.name in named]
     assert all(p.default == DEFAULTS[p.name] for p in own)
+
+
+def test_the_building_blocks_take_the_limits():
+    limits = {name: value for name, value in CONTROLS.items() if name != "smoothness"}
+    sums = gpu_subsetsum.sumset(sets=[[0, 2], [1]], eps=0, cap=9, backend="cpu", **limits)
+    assert (sums.values.tolist(), sums.error, sums.nearest(9), sums.recover(3)) == (
+        ([1, 3], 0, 3, [1, 0])
+    )
+    found = gpu_subsetsum.smooth_round(items=[10**9], eps=0.01, backend="cpu", **CONTROLS)
+    assert found.rho[0] * found.factors[0].prod() == found.rounded[0]
 
 
 def test_every_entry_point_takes_the_controls():

@@ -27,6 +27,7 @@ class Tuning:
     nodes_per_part = 1 << 20
     # A part that runs far past its estimate is cut off.
     most_nodes_per_part = 1 << 22
+    least_nodes_per_part, most_overrun = 1 << 16, 2
     # The split is made on a level with so many subtrees for each part, which evens the parts out.
     subtrees_per_part = 64
     # Vectors over this many times as long as the first would spoil those that they are added to.
@@ -118,8 +119,8 @@ class Basis:
         rows[1:] += rows[:-1] * rng.integers(-1, 2, (count - 1, 1))
         self.rows[:count] = rows
 
-    def point_in(self, box: Reals, bounds: Reals, nodes: Reals) -> Reals | None:
-        """A row whose vector lies in the box, if enumeration within `bounds` finds one.
+    def point_in(self, box: Reals, bounds: Reals, nodes: Reals) -> tuple[Reals | None, int]:
+        """A row whose vector is in the box, if one is found within `bounds`, and the nodes visited.
 
         `nodes` estimates those on each level. The basis must be fresh.
         """
@@ -127,13 +128,16 @@ class Basis:
         subtrees = min(nodes.max(), Tuning.subtrees_per_part * parts)
         split_level = int(np.flatnonzero(nodes >= subtrees).max())
 
-        def search(part: int) -> Reals | None:
+        overrun = Tuning.least_nodes_per_part + int(Tuning.most_overrun * nodes.sum())
+        budget = min(overrun, Tuning.most_nodes_per_part)
+
+        def search(part: int) -> tuple[Reals | None, int]:
             multiples = np.zeros(self.size)
             share = (split_level, parts, part)
-            found, _ = enumeration.enumerate_points(
-                self._factor, bounds, self._axes, box, share, Tuning.most_nodes_per_part, multiples
+            found, visited = enumeration.enumerate_points(
+                self._factor, bounds, self._axes, box, share, budget, multiples
             )
-            return self.rows[-1] + multiples @ self.rows[:-1] if found else None
+            return self.rows[-1] + multiples @ self.rows[:-1] if found else None, visited
 
-        points = self._context.in_parallel(search, range(parts))
-        return next((point for point in points if point is not None), None)
+        points, visited = zip(*self._context.in_parallel(search, range(parts)), strict=True)
+        return next((point for point in points if point is not None), None), sum(visited)

@@ -20,7 +20,7 @@ from functools import cache
 
 from gpu_subsetsum.backends.cuda import devices
 from gpu_subsetsum.backends.lists.arrays import ArrayLists, Outcome
-from gpu_subsetsum.backends.protocol import Backend, Costs
+from gpu_subsetsum.backends.protocol import Backend
 from gpu_subsetsum.model.context import OutOfReach, SolveContext, log
 
 
@@ -88,18 +88,12 @@ def should_move_to_cuda(cpu_work: float, context: SolveContext) -> bool:
     return context.options.backend == "auto" and _prefers_device(cpu_work, context)
 
 
-def fallback_backend(
-    full: Backend, error: MemoryError, host_bytes: Callable[[Costs], int], context: SolveContext
-) -> Backend:
-    """The backend that takes over a tree from one that is `full`. Raises OutOfReach if none can."""
+def fallback_backend(full: Backend, error: MemoryError, context: SolveContext) -> Backend:
+    """The backend that takes over from one that is `full`. Raises OutOfReach if none can."""
     if full.name == "cpu":
         raise OutOfReach("the system ran out of memory for the sumset tree") from error
-    cpu = cpu_backend(context)
-    size = host_bytes(cpu.costs)
-    if not context.fits(size):
-        raise OutOfReach(context.shortage("the GPU is too small, and the CPU", size)) from error
     _leave_device(error, context)
-    return cpu
+    return cpu_backend(context)
 
 
 def record_tree(backend: Backend, context: SolveContext) -> None:

@@ -1,8 +1,9 @@
 """What a backend must do for the sumset trees.
 
 A row is a set of cells 0, 1, ..., packed 64 to a word. All rows of a tree lie in one zeroed array,
-the arena, which stays where the backend computes. Each operation takes a whole level of jobs,
-leaves the bits past a row's last cell zero, and can safely be repeated.
+the arena, which stays where the backend computes. A backend gets many stages of jobs at once, and
+many searches at once, so that a device need not wait for the host in between. Every job leaves the
+bits past its row's last cell zero, and can safely be repeated.
 """
 
 from collections.abc import Sequence
@@ -18,9 +19,6 @@ from gpu_subsetsum.numbers.integers import Indices
 
 Arena = Any
 Words = NDArray[np.uint64]
-
-# From this many cells in a bucket, a word of extrema is no larger than the bucket itself.
-WIDE_BUCKET = 63
 
 
 class Row(NamedTuple):
@@ -47,29 +45,51 @@ class ItemsJob(NamedTuple):
 
 
 class RegridJob(NamedTuple):
-    """target = {cell * unit // step for each cell of source}.
-
-    Wide buckets also get a word each at offset `extrema`: least | greatest << 32, counted from
-    the bucket's first source cell.
-    """
+    """target = {cell * unit // step for each cell of source}."""
 
     source: Row
     unit: int
     step: int
     target: Row
-    extrema: int | None
 
 
 class SumsetJob(NamedTuple):
-    """target = left + right."""
+    """target = left + right. If it `may_shift`, a sparse row may be added by shift-or."""
 
     left: Row
     right: Row
     target: Row
+    may_shift: bool = False
 
     @property
     def length(self) -> int:
         return fft_length(self.left.cells + self.right.cells - 1)
+
+
+class Stage(NamedTuple):
+    """Jobs that read only the rows of earlier stages. `fraction` of the tree is done before it."""
+
+    blocks: Sequence[ItemsJob] = ()
+    regrids: Sequence[RegridJob] = ()
+    sumsets: Sequence[SumsetJob] = ()
+    fraction: float | None = None
+
+
+class Scan(NamedTuple):
+    """Asks for a row's least member from `start` up to `stop`, or else for its greatest."""
+
+    row: Row
+    start: int
+    stop: int
+    greatest: bool = False
+
+
+class Split(NamedTuple):
+    """Asks for the least member of `left` that a member of `right` completes to `total`."""
+
+    left: Row
+    right: Row
+    total: int
 
 
 @dataclass(frozen=True)
@@ -111,20 +131,20 @@ class Backend(Protocol):
 
     def store(self, arena: Arena, offset: int, words: Words) -> None: ...
 
-    def fetch(self, arena: Arena, start: int, stop: int) -> Words: ...
+    def fetch(self, arena: Arena, rows: Sequence[Row]) -> list[Words]: ...
 
-    def choose_products(
-        self, values: Indices, losses: Indices, units: Indices, products: Indices
-    ) -> Indices:
-        """For each unit and value, the position of the first product p such that the value is at
-        most its loss above a multiple of unit * p; -1 if there is none."""
+    def choose_products(self, values: Indices, rho: int, products: Indices) -> Indices:
+        """For each value, the position of the product p that leaves the least remainder modulo
+        rho * p. Of several, the first."""
 
-    def add_items(self, arena: Arena, jobs: Sequence[ItemsJob]) -> None: ...
+    def compute(self, arena: Arena, stages: Sequence[Stage]) -> list[int]:
+        """Returns, for each RegridJob in turn, the greatest cell * unit % step of its source."""
 
-    def regrid(self, arena: Arena, jobs: Sequence[RegridJob]) -> list[int]:
-        """Returns, for each job, the most that a value was rounded down."""
+    def scan(self, arena: Arena, scans: Sequence[Scan]) -> list[int]:
+        """The members asked for, or -1. Each range lies within its row, and may be empty."""
 
-    def add_sets(self, arena: Arena, jobs: Sequence[SumsetJob]) -> None: ...
+    def split(self, arena: Arena, splits: Sequence[Split]) -> list[int]:
+        """The members asked for, or -1."""
 
 
 @lru_cache(maxsize=4096)

@@ -44,38 +44,6 @@ def holds(row: Words, cells: Indices) -> NDArray[np.bool_]:
     return found
 
 
-def first_member(row: Words, start: int) -> int | None:
-    """The least member from cell `start` on."""
-    start = max(start, 0)
-    word = start >> 6
-    if word >= len(row):
-        return None
-    bits = int(row[word]) & (-1 << (start & 63))
-    if not bits:
-        later = row[word + 1 :] != 0
-        if not later.any():
-            return None
-        word += 1 + int(later.argmax())
-        bits = int(row[word])
-    return 64 * word + (bits & -bits).bit_length() - 1
-
-
-def last_member(row: Words, end: int) -> int | None:
-    """The greatest member up to cell `end`."""
-    end = min(end, 64 * len(row) - 1)
-    if end < 0:
-        return None
-    word = end >> 6
-    bits = int(row[word]) & ((2 << (end & 63)) - 1)
-    if not bits:
-        earlier = row[:word][::-1] != 0
-        if not earlier.any():
-            return None
-        word -= 1 + int(earlier.argmax())
-        bits = int(row[word])
-    return 64 * word + bits.bit_length() - 1
-
-
 def fill_range(row: Words, start: int, stop: int) -> None:
     """Add the cells from `start` up to `stop`: whole words at once, and the two ends by cell."""
     row[(start + 63) >> 6 : stop >> 6] = ~np.uint64(0)
@@ -109,13 +77,24 @@ def item_sums(items: Indices, cells: int, context: SolveContext) -> Words:
     return row
 
 
+def first_member(row: Words, start: int) -> int:
+    """The least member from cell `start` on, or -1."""
+    from subsetsum_kernels.cpu import extrema
+
+    return extrema.least(row, start, 64 * len(row))
+
+
 def find_split(left: Words, right: Words, total: int) -> int:
     """The least member of `left` that a member of `right` completes to `total`."""
     from subsetsum_kernels.cpu import split
 
-    found = int(split.find_split(left, right, total))
+    return require_member(split.find_split(left, right, total), total)
+
+
+def require_member(found: int, cell: int) -> int:
+    """Backtracking from a cell that is set must always find the cells that made it."""
     if found < 0:
-        raise ContractError(f"cell {total} of a sumset is not a sum of its parts")
+        raise ContractError(f"cell {cell} of a sumset is not a sum of its parts")
     return found
 
 

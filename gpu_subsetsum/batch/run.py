@@ -120,4 +120,6 @@ def _decisive(defaults: Mapping[str, Any]) -> dict[str, Any]:
     """The defaults that can change an answer. To spell out the usual value changes nothing."""
     usual = {"problem": "subset_sum", "equal_sizes": False, **vars(Options())}
     given = {**defaults, "eps": float(defaults.get("eps", usual["eps"])), "threads": None}
+    if given.get("method") != "wu_chen" and given.get("smoothness") == 2:
+        del given["smoothness"]  # It was the usual value when earlier releases saved their batches.
     return {name: value for name, value in given.items() if value != usual.get(name)}

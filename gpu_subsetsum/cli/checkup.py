@@ -13,7 +13,7 @@ def check_solve(family: str, backend: str, eps: float) -> bool:
     """Each answer must be as good as the contract says, by the other's bound."""
     case = generate(family, 24, eps=eps, picks=4)
     question = (case.problem, case.items, case.target, None)
-    answer = solve(*question, Options(eps, method="smooth", backend=backend))
+    answer = solve(*question, Options(eps, method="wu_chen", backend=backend))
     reference = solve(*question, Options(eps, method="sweep"))
     consistent = answer.total <= reference.bound and reference.total <= answer.bound
     return consistent and answer.backend == backend

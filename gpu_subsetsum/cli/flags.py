@@ -123,7 +123,7 @@ def solver(default_eps: float = DEFAULT_EPS) -> Callable[[Command], Command]:
         _switch("--exact", "The same as --eps 0."),
         _choice("--method", METHODS, "[default: auto]"),
         resources,
-        click.option("--smoothness", type=int, metavar="D", help="Factors in smooth rounding."),
+        click.option("--smoothness", type=int, metavar="D", help="Factors in smooth rounding (d)."),
     )
 
 

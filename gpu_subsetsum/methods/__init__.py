@@ -4,7 +4,9 @@ Each folder may import those on the lines below it:
 
     wagner                                          Wagner's k-tree
     heuristics                                      greedy, Karmarkar-Karp, cores
-    bounds, branching, lattice, packing, wu_chen
+    bounds, branching, lattice, packing, smooth
+    wu_chen                                         the paper's schemes
+    sumsets                                         sumset trees and their oracles
     dp, meet_in_middle                              dynamic programming, Horowitz-Sahni
     shared                                          cost estimates and small building blocks
 

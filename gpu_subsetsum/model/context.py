@@ -6,6 +6,7 @@ inside its `with` block, and only narrows the one around it. Nothing else change
 
 import logging
 import math
+import sys
 import time
 from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
@@ -82,6 +83,23 @@ class DeviceUse:
     is_full: bool = False
 
 
+@dataclass(frozen=True)
+class TreeReport:
+    """The latest sumset tree. Its `levels` count their "error" in the question's integer units."""
+
+    levels: list[dict[str, Any]]
+    smoothness: int | None
+
+    def as_stats(self, denominator: int) -> dict[str, Any]:
+        def amount(units: int) -> float | None:
+            if units // denominator > sys.float_info.max:
+                return None
+            return units if denominator == 1 else units / denominator
+
+        levels = [level | {"error": amount(level["error"])} for level in self.levels]
+        return {"levels": levels, "smoothness": self.smoothness}
+
+
 class _Stage:
     """Entered at every step of a portfolio, where `contextmanager` would be too slow."""
 
@@ -111,6 +129,7 @@ class SolveContext:
         self.options = options or Options()
         self.counts = Counter(dict.fromkeys(COUNTERS, 0))
         self.device = DeviceUse()
+        self.tree: TreeReport | None = None
         self.fraction: float | None = None  # How much of the current stage is done.
         self._seconds: dict[str, float] = {}
         self._stage = "prepare"
@@ -235,11 +254,15 @@ class SolveContext:
                     helper.result()
         return results
 
-    def finish(self) -> dict[str, Any]:
-        """End the limits, which an oracle must outlive, and return the statistics."""
+    def finish(self, denominator: int = 1) -> dict[str, Any]:
+        """End the limits, which an oracle must outlive, and return the statistics.
+
+        So many of the question's integer units make one of the caller's.
+        """
         self._is_finished = True
         self._switch(self._stage, None)
         total = time.perf_counter() - self._started
         if self.options.progress:
             self.options.progress(Progress("done", 1.0, total))
-        return {**self.counts, "seconds": {**self._seconds, "total": total}}
+        tree = self.tree.as_stats(denominator) if self.tree else {}
+        return {**self.counts, **tree, "seconds": {**self._seconds, "total": total}}

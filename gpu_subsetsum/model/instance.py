@@ -34,6 +34,7 @@ class Instance:
     unbounded: bool = False
     overshoot: bool = False  # The total may pass the target by up to `slack`.
     reach: int | None = None  # No total further than this from the target is of interest.
+    unit: int = 1  # How many of the question's units one of these is worth, for reports alone.
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ class _NotGiven(float):
 
 DEFAULT_EPS: float = _NotGiven(1e-6)
 Preference = Literal["fewest", "most"]
-Method = Literal["auto", "sweep", "smooth"]
+Method = Literal["auto", "sweep", "smooth", "wu_chen"]
 Backend = Literal["auto", "cpu", "cuda"]
 Mode = Literal["at_most", "at_least", "nearest"]
 PREFERENCES: tuple[str, ...] = get_args(Preference)
@@ -56,7 +56,7 @@ class Options:
     overshoot: bool = False
     method: str = "auto"
     backend: str = "auto"
-    smoothness: int = 2
+    smoothness: int | None = None
     time_limit: float | None = None
     memory_limit: int | str | None = None
     threads: int | None = None
@@ -77,8 +77,9 @@ class Options:
         require_flag(self.overshoot, "overshoot")
         if self.overshoot and self.mode != "at_most":
             raise InputError(f"overshoot goes with mode at_most only, not with {self.mode}")
-        in_range = is_count(self.smoothness) and self.smoothness <= MAX_SMOOTHNESS
-        _require(in_range, "smoothness", f"from 1 to {MAX_SMOOTHNESS}", self.smoothness)
+        if self.smoothness is not None:
+            in_range = is_count(self.smoothness) and self.smoothness <= MAX_SMOOTHNESS
+            _require(in_range, "smoothness", f"from 1 to {MAX_SMOOTHNESS}", self.smoothness)
         if self.time_limit is not None:
             valid = _is_real(self.time_limit) and self.time_limit >= 0
             _require(valid, "time_limit", "0 or more seconds", self.time_limit)
@@ -141,7 +142,7 @@ def options_for(
     overshoot: bool = False,
     method: str,
     backend: str,
-    smoothness: int,
+    smoothness: int | None,
     time_limit: float | None,
     memory_limit: int | str | None,
     threads: int | None,

@@ -59,6 +59,14 @@ class Amounts:
         return Fraction(number) * self.denominator
 
 
+def common_unit(several: list[Amounts]) -> Amounts:
+    """The coarsest unit in which all are whole, and the type that they would have in one list."""
+    denominator = math.lcm(*(amounts.denominator for amounts in several))
+    places = [amounts.places for amounts in several if amounts.places is not None]
+    most = max(places) if len(places) == len(several) else None
+    return Amounts(integer_array([]), denominator, most, all(each.whole for each in several))
+
+
 def exact_number(value: object, name: str) -> Number:
     """One number, with a float read as the decimal that it prints as."""
     if type(value) is int:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from operator import attrgetter
 
 from gpu_subsetsum.model.context import OutOfReach, SolveContext, log
-from gpu_subsetsum.model.steps import CutShort, Step, Steps, Task
+from gpu_subsetsum.model.steps import CutShort, Finished, Step, Steps, Task
 
 
 class Tuning:
@@ -94,6 +94,10 @@ class Portfolio:
         self._leader: Member | None = None
         self.spent = 0.0
         self.refusals: list[OutOfReach] = []
+
+    @property
+    def has_finisher(self) -> bool:
+        return any(isinstance(member.task.outcome, Finished) for member in self._members)
 
     def steps(self, is_done: Callable[[], bool]) -> Steps:
         """Until the goal is reached, every subsolver has ended, or patience runs out."""

@@ -13,7 +13,7 @@ from gpu_subsetsum.model.context import Interrupted, OutOfReach, SolveContext, l
 from gpu_subsetsum.model.instance import Answer, Incumbent, Instance, Sense
 from gpu_subsetsum.model.multiset import Aim, Multiset
 from gpu_subsetsum.model.steps import Steps, Task, in_strides
-from gpu_subsetsum.numbers.integers import fitting_prefix, no_indices
+from gpu_subsetsum.numbers.integers import WORD_LIMIT, fitting_prefix, no_indices
 from gpu_subsetsum.planning import subsolvers
 from gpu_subsetsum.planning.method_portfolio import MethodPortfolio
 from gpu_subsetsum.planning.portfolio import Portfolio, Subsolver
@@ -62,9 +62,7 @@ class Solve:
 
     def steps(self) -> Steps:
         """Raises OutOfReach if no method can settle the instance."""
-        while reduction := next_reduction(self._instance, self._context):
-            self._reductions.append(reduction)
-            self._instance = reduction.instance
+        self._presolve()
         if is_trivial(self._instance):
             return
         self._incumbent = incumbent = Incumbent(self._instance)
@@ -78,11 +76,21 @@ class Solve:
                 refusal = reduction.lift_refusal(refusal)
             raise refusal from None
 
+    def _presolve(self) -> None:
+        while reduction := next_reduction(self._instance, self._context):
+            self._reductions.append(reduction)
+            self._instance = reduction.instance
+
     def answer(self) -> Answer:
         answer = self._reduced_answer()
         for reduction in reversed(self._reductions):
             answer = reduction.lift(answer)
         return answer
+
+    def greedy_answer(self) -> Answer:
+        """What presolve and one greedy pass give, without a step."""
+        self._presolve()
+        return self.answer()
 
     def reporting(self, report: Report) -> Steps:
         """The steps, with reports of better answers, whether or not they come to their end."""
@@ -122,17 +130,36 @@ class Solve:
         instance, context = incumbent.instance, self._context
         name = incumbent.method = context.options.method
         if instance.unbounded and int(instance.values.min()) <= instance.slack + 1:
-            offer_greedy(incumbent)  # Copies of so small an item reach any target.
+            log.info("preprocessing: copies of the smallest item come within eps of any target")
+            offer_greedy(incumbent)
+            if incumbent.settled:
+                return
         elif instance.sense is Sense.AT_LEAST and not instance.unbounded:
             count = fitting_prefix(instance.values, incumbent.bound - 1)[0] + 1
             incumbent.offer(np.arange(count))  # Its total caps the sums.
         yield from self._narrowed(incumbent)
+        if name == "wu_chen":
+            # It runs even if the first items happen to be good enough, unless it just has.
+            if incumbent.cap < WORD_LIMIT or not incumbent.settled:
+                yield from self._by_the_paper(incumbent)
+            return
         method = subsolvers.smooth if name == "smooth" else subsolvers.sweep
         steps = in_strides(method(incumbent, context), lambda: incumbent.settled, context)
         alone = Portfolio([Subsolver(name, lambda: steps)], context)
         yield from alone.steps(lambda: incumbent.settled)
         if alone.refusals:
             raise alone.refusals[0]
+
+    def _by_the_paper(self, incumbent: Incumbent) -> Steps:
+        from gpu_subsetsum.planning.trees import wu_chen
+
+        yield from wu_chen(incumbent, self._context)
+        if not incumbent.settled:
+            log.info(
+                "no affordable grid separates the best sum from the target; others must decide"
+            )
+            incumbent.method = "search"
+            yield from self._by_portfolio(incumbent)
 
     def _by_portfolio(self, incumbent: Incumbent) -> Steps:
         context = self._context

@@ -14,7 +14,7 @@ from gpu_subsetsum.methods.meet_in_middle import horowitz_sahni
 from gpu_subsetsum.methods.shared import costs
 from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.model.instance import Incumbent
-from gpu_subsetsum.model.steps import Steps
+from gpu_subsetsum.model.steps import Steps, Task
 from gpu_subsetsum.planning import portfolio
 from gpu_subsetsum.planning.portfolio import Subsolver
 
@@ -36,6 +36,8 @@ class Tuning:
     # The lattice waits longer where something else usually wins before Numba has loaded: for
     # reusable items, and for the many short solves of a driver.
     lattice_startup_unbounded, lattice_startup_in_driver = 0.01, 0.003
+    # After this much, the sweep of reusable items gives way to the tree.
+    reusable_sweep_work = 0.04
     # A larger table of residues costs more than its bound is worth.
     most_residues = 1 << 24
 
@@ -57,7 +59,7 @@ def sweep(incumbent: Incumbent, context: SolveContext) -> Steps:
 
 
 def smooth(incumbent: Incumbent, context: SolveContext) -> Steps:
-    from gpu_subsetsum.methods.wu_chen.backtracking import smooth
+    from gpu_subsetsum.planning.trees import smooth
 
     yield from smooth(incumbent, context)
 
@@ -131,11 +133,9 @@ def general_methods(
     is_fine = incumbent.bits - len(values).bit_length() > Tuning.core_bits
     if is_fine and not instance.unbounded:
         head_start /= 20
-    tree_planning = costs.tree_planning_work(values, incumbent.slack, incumbent.cap)
     subsolvers = [
         Subsolver("search", on(core_search), share=0.3, head_start=head_start, follows_bound=True),
-        Subsolver("sweep", on(sweep), share=0.3, startup_work=startup),
-        Subsolver("smooth", on(smooth), share=0.2, startup_work=tree_planning),
+        *_approximation_schemes(incumbent, context),
     ]
     if exact_work > Tuning.worth_compiling:
         lattice = Subsolver(
@@ -178,6 +178,33 @@ def general_methods(
     if incumbent.slack < int(values.min()) <= Tuning.most_residues:
         subsolvers.append(Subsolver("residues", on(residues), share=0.1, startup_work=startup))
     return subsolvers
+
+
+def _approximation_schemes(incumbent: Incumbent, context: SolveContext) -> list[Subsolver]:
+    by_sweep, by_tree = partial(sweep, incumbent, context), partial(smooth, incumbent, context)
+    instance, startup = incumbent.instance, Tuning.startup_work
+    if not instance.unbounded:
+        planning = costs.tree_planning_work(instance.values, incumbent.slack, incumbent.cap)
+        return [
+            Subsolver("sweep", by_sweep, share=0.3, startup_work=startup),
+            Subsolver("smooth", by_tree, share=0.2, startup_work=planning),
+        ]
+
+    # For reusable items the tree's runs are the same sweep, up to half the cap. So the sweep only
+    # serves the jobs that are too short to repay loading the tree.
+    def briefly() -> Steps:
+        yield from Task(by_sweep(), context).within(Tuning.reusable_sweep_work)
+
+    return [
+        Subsolver("sweep", briefly, share=0.3, startup_work=startup),
+        Subsolver(
+            "smooth",
+            by_tree,
+            share=0.5,
+            startup_work=Tuning.reusable_sweep_work / 2,
+            rival_fraction=Tuning.rivals_of_modelled,
+        ),
+    ]
 
 
 def _lattice_startup(incumbent: Incumbent) -> float:

@@ -1,16 +1,21 @@
-"""Build an approximate set of all subset sums, by the sweep or by the trees."""
+"""Build an approximate set of all subset sums, by the sweep or by a sumset tree."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from gpu_subsetsum.backends import rows
 from gpu_subsetsum.methods.dp.sweep import Sweep
 from gpu_subsetsum.methods.shared import costs
+from gpu_subsetsum.methods.sumsets.backtracking import recover
+from gpu_subsetsum.methods.sumsets.evaluation import ComputedTree
+from gpu_subsetsum.methods.sumsets.preparation import Request, prepare
+from gpu_subsetsum.methods.wu_chen.bounded_scheme import plan_bounded
 from gpu_subsetsum.methods.wu_chen.dense_groups import find_dense_group
-from gpu_subsetsum.methods.wu_chen.preparation import Request, Scheme, prepare
+from gpu_subsetsum.methods.wu_chen.seeds import seeds_by_sweep
 from gpu_subsetsum.model.context import OutOfReach, SolveContext
 from gpu_subsetsum.model.steps import Step, Steps, Work, in_strides
 from gpu_subsetsum.numbers.integers import (
@@ -25,11 +30,23 @@ from gpu_subsetsum.numbers.integers import (
     holding,
 )
 from gpu_subsetsum.planning.portfolio import Portfolio, Subsolver
+from gpu_subsetsum.planning.trees import cheapest_draft
 
-_KEPT_BITS = 59  # Two bits to spare below WORD_LIMIT.
-_MANY_ITEMS = 200  # Fewer are swept before a solid run would have been found.
-_WORDS_AT_ONCE = 1 << 14
+KEPT_BITS = 59  # Two bits to spare below WORD_LIMIT.
 _VALUE_BYTES = 32  # A value, and the arrays it is made from.
+
+
+class Tuning:
+    """Values that steer the choice of a method. None affects whether an answer is valid."""
+
+    # Fewer items are swept before a solid run would have been found.
+    many_items = 200
+    # The sweep gets this much before a tree is drafted, so that a small job never loads Numba.
+    sweep_first_work = 0.015
+    # A tree's plan counts its work, so a sweep that is expected to lose gets only this part of it.
+    rivals_of_tree = 0.1
+    # A row is listed in pieces, between which the limits are checked.
+    words_at_once = 1 << 12
 
 
 @dataclass(frozen=True)
@@ -46,17 +63,20 @@ class SumSet:
 def build_sum_set(sizes: Integers, slack: int, cap: int, context: SolveContext) -> Work[SumSet]:
     """For items of 0 or more. Counts in a coarser unit where the items or their width allow it."""
     kept = np.flatnonzero((sizes > 0) & (sizes <= cap))
+    context.check()
     values = compact(sizes[kept])
+    context.check()
     cap = min(cap, exact_sum(values))
     unit, loss = max(1, common_divisor(values, context.check)), 0
-    coarse = 1 << max(0, cap.bit_length() - _KEPT_BITS)
+    coarse = 1 << max(0, cap.bit_length() - KEPT_BITS)
     if cap // unit >= WORD_LIMIT and 4 * coarse * len(values) <= slack:
         unit, loss = coarse, coarse * len(values)
         kept, values = kept[values >= unit], values[values >= unit]
     scaled = compact(holding(values, unit) // unit)
-    request = Request(scaled, min(slack - loss, cap) // unit, cap // unit)
+    context.check()
+    request = Request(min(slack - loss, cap) // unit, cap // unit, unit=unit)
     try:
-        found = yield from _by_portfolio(request, context)
+        found = yield from _by_method(scaled, request, context)
     except OutOfReach as refusal:
         raise refusal.scaled(unit) from None
     return SumSet(
@@ -68,11 +88,15 @@ def build_sum_set(sizes: Integers, slack: int, cap: int, context: SolveContext) 
     )
 
 
-def _by_portfolio(request: Request, context: SolveContext) -> Work[SumSet]:
-    values, slack, cap = request.values, request.budget, request.cap
-    method, built = context.options.method, list[SumSet]()
+def _by_method(values: Integers, request: Request, context: SolveContext) -> Work[SumSet]:
+    slack, cap, method = request.budget, request.cap, context.options.method
+    if method == "wu_chen":
+        scheme = prepare(partial(plan_bounded, values), request._replace(is_paper=True), context)
+        yield Step(scheme.work, scheme.work)
+        return listed(scheme.compute(context), slack, method)
     if method != "smooth" and (solid := _around_a_solid_run(values, slack, cap, context)):
         return solid
+    built: list[SumSet] = []
 
     def by_sweep() -> Steps:
         swept = Sweep(values, slack, cap, context)
@@ -80,15 +104,15 @@ def _by_portfolio(request: Request, context: SolveContext) -> Work[SumSet]:
         points, error = _points(*_ends(swept, cap), slack, cap, context)
         built.append(SumSet(points, error, swept.recover, "sweep"))
 
-    def by_trees() -> Steps:
-        scheme = prepare(request, context)
-        yield Step(scheme.work, scheme.work)
-        built.append(_by_trees(scheme, slack, cap, context))
+    def by_tree() -> Steps:
+        draft = cheapest_draft(values, request, context)
+        yield Step(min(draft.work, context.horizon), draft.work)
+        built.append(listed(draft.compute(context), slack, "smooth"))
 
-    planning = costs.tree_planning_work(values, slack, cap)
+    drafting = Tuning.sweep_first_work + 3 * len(values) * costs.ITEM_SORT
     subsolvers = [
-        Subsolver("sweep", by_sweep, share=0.5),
-        Subsolver("smooth", by_trees, share=0.5, startup_work=planning),
+        Subsolver("sweep", by_sweep),
+        Subsolver("smooth", by_tree, startup_work=drafting, rival_fraction=Tuning.rivals_of_tree),
     ]
     portfolio = Portfolio([each for each in subsolvers if method in ("auto", each.name)], context)
     yield from portfolio.steps(lambda: bool(built))
@@ -136,11 +160,11 @@ def _around_a_solid_run(
     values: Integers, slack: int, cap: int, context: SolveContext
 ) -> SumSet | None:
     """Once the sums hold one solid run, most items only lengthen it. Just its ends are swept."""
-    if len(values) < _MANY_ITEMS or cap + slack >= WORD_LIMIT:
+    if len(values) < Tuning.many_items or cap + slack >= WORD_LIMIT:
         return None
     order = np.argsort(values)
     with context.stage("sweep"):
-        group = find_dense_group(values[order], slack, cap, context)
+        group = find_dense_group(values[order], slack, cap, seeds_by_sweep, context)
         if group is None or len(group.values) < len(values):
             return None
         lower, edge, total = (
@@ -163,36 +187,31 @@ def _around_a_solid_run(
         lows[lows <= cap], np.minimum(highs[lows <= cap], cap), slack, cap, context
     )
 
-    def recover(value: int) -> Indices:
+    def oracle(value: int) -> Indices:
         if value <= edge:
             return order[lower.recover(value)]
         if value < total - edge:
             return order[group.recover(value)]
         return order[complement(lower.recover(total - value), len(values))]
 
-    return SumSet(points, error, recover, "sweep")
+    return SumSet(points, error, oracle, "sweep")
 
 
-def _by_trees(scheme: Scheme, slack: int, cap: int, context: SolveContext) -> SumSet:
+def listed(tree: ComputedTree, slack: int, method: str) -> SumSet:
     """A cell's sums lie at most the slack above it, so the last cell in each slack serves all."""
-    root, computed = scheme.plan.root, scheme.compute(context)
-    row, cells_each = root.read(computed), slack // root.unit + 1
-    _require_room(
-        min(int(np.bitwise_count(row).sum()), root.cells // cells_each + 1), slack, cap, context
-    )
+    root, context = tree.root, tree.context
+    row, cells_each = tree.ask(root.row), slack // root.unit + 1
+    count = min(int(np.bitwise_count(row).sum()), root.cells // cells_each + 1)
+    _require_room(count, slack, root.span, context)
     pieces, error = [], root.error
-    for start in range(0, len(row), _WORDS_AT_ONCE):
+    for start in range(0, len(row), Tuning.words_at_once):
         context.check()
-        cells = rows.members(row[start : start + _WORDS_AT_ONCE]) + 64 * start
+        cells = rows.members(row[start : start + Tuning.words_at_once]) + 64 * start
         is_last = np.diff(cells // cells_each, append=-1) != 0
         pieces.append(cells[is_last] * root.unit)
         error = error if is_last.all() else max(error, (cells_each - 1) * root.unit)
-    return SumSet(
-        np.concatenate(pieces),
-        error,
-        lambda value: root.recover(value // root.unit, computed),
-        "smooth",
-    )
+    values = np.concatenate(pieces)
+    return SumSet(values, error, lambda value: recover(tree, value // root.unit), method)
 
 
 def _require_room(count: int, slack: int, cap: int, context: SolveContext) -> None:

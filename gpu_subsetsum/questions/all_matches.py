@@ -118,7 +118,7 @@ def matches(
     limit: int = 20,
     method: Method = "auto",
     backend: Backend = "auto",
-    smoothness: int = 2,
+    smoothness: int | None = None,
     time_limit: float | None = None,
     memory_limit: int | str | None = None,
     threads: int | None = None,
@@ -200,7 +200,7 @@ def find_matches(
         count=count,
         count_is_exact=count_is_exact,
         status="complete" if is_complete else "limit",
-        stats=context.finish(),
+        stats=context.finish(problem.amounts.denominator),
         _listed=[
             Match(*subset, problem.amounts.number(total))
             for subset, total in zip(subsets, totals, strict=True)

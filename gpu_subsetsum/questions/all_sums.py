@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from gpu_subsetsum.errors import ContractError, InfeasibleError, LimitError
-from gpu_subsetsum.methods.shared.binary_splitting import split_counts
-from gpu_subsetsum.model.context import OutOfReach, SolveContext
+from gpu_subsetsum.methods.shared.binary_splitting import BinarySplit, split_counts
+from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.model.multiset import Multiset
 from gpu_subsetsum.model.options import (
     Backend,
@@ -22,7 +22,7 @@ from gpu_subsetsum.model.options import (
     options_for,
 )
 from gpu_subsetsum.model.problem import read_multiset
-from gpu_subsetsum.model.steps import Finished, Task
+from gpu_subsetsum.model.steps import Finished, Task, Work
 from gpu_subsetsum.numbers.amounts import NumberLike, exact_number
 from gpu_subsetsum.numbers.integers import Indices, Integers, compact, exact_sum
 from gpu_subsetsum.planning.sum_sets import SumSet, build_sum_set
@@ -107,7 +107,7 @@ def subset_sums(
     counts: Items | None = None,
     method: Method = "auto",
     backend: Backend = "auto",
-    smoothness: int = 2,
+    smoothness: int | None = None,
     time_limit: float | None = None,
     memory_limit: int | str | None = None,
     threads: int | None = None,
@@ -174,14 +174,17 @@ def all_sums(items: object, cap: object, counts: object, options: Options) -> Su
         if span < 0:
             raise InfeasibleError(f"no subset sums to at most the cap, {number_text(limit)}")
     slack = math.floor(options.exact_eps * span)
-    sizes, pieces = np.abs(multiset.values), None
-    if multiset.counts is not None:
-        try:
-            pieces = split_counts(sizes, multiset.counts)
-        except OutOfReach as refusal:
-            raise refusal.as_limit_error(span) from None
-        sizes = pieces.values
-    found = finished_list(build_sum_set(sizes, slack, span, context), span, context)
+    sizes = np.abs(multiset.values)
+    pieces: BinarySplit | None = None
+
+    def built() -> Work[SumSet]:
+        nonlocal sizes, pieces
+        if multiset.counts is not None:
+            pieces = split_counts(sizes, multiset.counts, check=context.check)
+            sizes = pieces.values
+        return (yield from build_sum_set(sizes, slack, span, context))
+
+    found = finished_list(built(), span, context)
     true_sums = checks.some_subset_sums(sizes, span)
     checks.check_sums(found.values, found.unit, found.error, slack, span, true_sums)
 

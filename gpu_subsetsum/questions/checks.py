@@ -183,6 +183,14 @@ def some_subset_sums(sizes: Integers, cap: int) -> list[int]:
     return [total for total in sums if total <= cap]
 
 
+def some_sumset_sums(sets: list[Integers], cap: int) -> list[int]:
+    """Sums that need no search, for sets that each hold 0: single elements, and one from each."""
+    samples = [elements[scattered(len(elements), 3)].tolist() for elements in sets]
+    singles = [element for sample in samples[:_SAMPLED_ITEMS] for element in sample]
+    together = [sum(sample[at % len(sample)] for sample in samples) for at in range(3)]
+    return [total for total in singles + together if total <= cap]
+
+
 def require_near(total: int, value: int, error: int) -> None:
     if abs(total - value) > error:
         raise ContractError("the recovered sum is not within the error of its value")

@@ -28,7 +28,9 @@ from gpu_subsetsum.solution import RESULT_FORMAT_VERSION, json_number, number_te
 Built = TypeVar("Built")
 
 
-def finished_list(steps: Work[Built], span: int, context: SolveContext) -> Built:
+def finished_list(
+    steps: Work[Built], span: int, context: SolveContext, goal: str = "the sums were complete"
+) -> Built:
     """A part of a list would show false gaps, so work that is cut short is an error."""
     outcome = Task(steps, context).run()
     if isinstance(outcome, Finished):
@@ -36,8 +38,8 @@ def finished_list(steps: Work[Built], span: int, context: SolveContext) -> Built
     if outcome.refusal:
         raise outcome.refusal.as_limit_error(span)
     if context.seconds_left > 0:
-        raise LimitError("the work was cancelled before the sums were complete")
-    raise LimitError("time ran out before the sums were complete; raise eps or the limit")
+        raise LimitError(f"the work was cancelled before {goal}")
+    raise LimitError(f"time ran out before {goal}; raise eps or the limit")
 
 
 @dataclass(frozen=True)
@@ -89,7 +91,7 @@ class ListedSums:
         self.grid, self._oracle_lock = grid, threading.Lock()
         self.method: str = method
         self.backend: str = context.device.backend
-        self.stats: dict[str, Any] = context.finish()
+        self.stats: dict[str, Any] = context.finish(grid.scale.denominator)
 
     @property
     def error(self) -> Amount:
@@ -124,6 +126,9 @@ class ListedSums:
 
     def __iter__(self) -> Iterator[Amount]:
         return map(self.__getitem__, range(len(self)))
+
+    def recover(self, value: NumberLike) -> Any:
+        raise NotImplementedError
 
     def nearest(self, value: NumberLike) -> Amount:
         """The one of `values` that is closest to any number. Of two, the lower."""

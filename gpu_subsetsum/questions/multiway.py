@@ -36,7 +36,7 @@ def multiway_partition(
     equal_sizes: bool = False,
     method: Method = "auto",
     backend: Backend = "auto",
-    smoothness: int = 2,
+    smoothness: int | None = None,
     time_limit: float | None = None,
     memory_limit: int | str | None = None,
     threads: int | None = None,
@@ -121,5 +121,5 @@ def solve_multiway(
         status=status,
         method=dealt.method,
         backend=context.device.backend,
-        stats=context.finish(),
+        stats=context.finish(amounts.denominator),
     )

@@ -65,7 +65,7 @@ def checked_solution(problem: Problem, closest: Closest, context: SolveContext) 
         status=status,
         method=answer.method,
         backend=context.device.backend,
-        stats=context.finish(),
+        stats=context.finish(amounts.denominator),
         min_items=None if options.min_items is None else int(options.min_items),
         max_items=problem.sizes[1],
         tolerance=problem.given_tolerance,

@@ -34,7 +34,7 @@ def subset_sum(
     prefer: Preference | None = None,
     method: Method = "auto",
     backend: Backend = "auto",
-    smoothness: int = 2,
+    smoothness: int | None = None,
     time_limit: float | None = None,
     memory_limit: int | str | None = None,
     threads: int | None = None,
@@ -62,7 +62,7 @@ def subset_sum(
     prefer : {"fewest", "most"}, optional
         The number of items to prefer among the hits, or else among the best totals.
     method, backend, smoothness
-        The algorithm, "cpu" or "cuda", and Wu and Chen's d. The defaults choose.
+        "sweep", "smooth" or "wu_chen"; "cpu" or "cuda"; Wu and Chen's d. The defaults choose.
     time_limit, cancel : float and threading.Event, optional
         After so many seconds, or once the event is set, the best answer so far comes back.
     memory_limit, threads, progress : optional

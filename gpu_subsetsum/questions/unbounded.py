@@ -33,7 +33,7 @@ def unbounded_subset_sum(
     prefer: Preference | None = None,
     method: Method = "auto",
     backend: Backend = "auto",
-    smoothness: int = 2,
+    smoothness: int | None = None,
     time_limit: float | None = None,
     memory_limit: int | str | None = None,
     threads: int | None = None,

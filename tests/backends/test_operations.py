@@ -29,28 +29,29 @@ def bench(name, size, seed=0):
 
 @pytest.mark.parametrize("operation", selfcheck.OPERATIONS)
 @given(size=st.integers(2, 3000), seed=st.integers(0, 999))
-def test_operations(name, sumset_path, operation, size, seed):
+def test_operations(name, operation, size, seed):
     assert selfcheck.OPERATIONS[operation](bench(name, size, seed))
 
 
 @pytest.mark.parametrize("size", [150_000, 700_000, 2_500_000])
 @pytest.mark.parametrize("operation", selfcheck.OPERATIONS)
-def test_operations_on_long_rows_in_many_calls(name, sumset_path, monkeypatch, operation, size):
+def test_operations_on_long_rows_in_many_calls(name, monkeypatch, operation, size):
     monkeypatch.setattr(rows.Tuning, "words_per_call", 1000)
     monkeypatch.setattr(cpu.Tuning, "buckets_per_call", 1 << 14)
     assert selfcheck.OPERATIONS[operation](bench(name, size))
 
 
 @given(size=st.integers(200, 9000), seed=st.integers(0, 999))
-def test_the_split_transform_at_small_sizes(sumset_path, monkeypatch, size, seed):
+def test_the_split_transform_at_small_sizes(monkeypatch, size, seed):
     monkeypatch.setattr(fft.Tuning, "longest_whole", 128)
     monkeypatch.setattr(fft.Tuning, "tile_cells", 512)
     assert selfcheck.check_sumsets(bench("cpu", size, seed))
 
 
+@pytest.mark.parametrize("method", ["smooth", "wu_chen"])
 @given(items=item_lists(1, 12), percent=st.integers(1, 99), eps=st.sampled_from([1e-3, 0.05]))
-def test_solves(name, sumset_path, items, percent, eps):
-    options = {"eps": eps, "method": "smooth", "backend": name}
+def test_solves(name, method, items, percent, eps):
+    options = {"eps": eps, "method": method, "backend": name}
     sums, target = all_sums(items), sum(items) * percent // 100
     weak = subset_sum(items, target, overshoot=True, **options)
     assert_contract(weak, items, target, sums, eps, overshoot=True)

@@ -1,5 +1,6 @@
 """Each entry point against brute force, under each method."""
 
+import math
 import random
 
 import numpy as np
@@ -14,9 +15,8 @@ from gpu_subsetsum import (
     subset_sum,
     unbounded_subset_sum,
 )
-from gpu_subsetsum.methods.wu_chen import backtracking
 from gpu_subsetsum.model.options import Options
-from gpu_subsetsum.planning import solver, subsolvers
+from gpu_subsetsum.planning import solver, subsolvers, trees
 from tests.reference import (
     TOLERANCES,
     all_sums,
@@ -27,15 +27,15 @@ from tests.reference import (
     unbounded_sums,
 )
 
+ENDLESS_DRAFT = trees.Draft(None, None, math.inf)
 MODES = st.sampled_from(["at_most", "at_least", "nearest"])
 
 
-@pytest.fixture(params=["auto", "portfolio", "sweep", "smooth", "runs"])
+@pytest.fixture(params=["auto", "portfolio", "sweep", "smooth", "runs", "wu_chen"])
 def method(request, monkeypatch):
     """Under "portfolio", auto gets no fast path, and so behaves as on large inputs."""
     if request.param == "runs":
-        monkeypatch.setattr(backtracking, "SURE_WORK", 0)
-        monkeypatch.setattr(backtracking, "_TRIAL_SHARE", 1e9)
+        monkeypatch.setattr(trees, "_best_draft", lambda *_: (ENDLESS_DRAFT, None))
         return "smooth"
     if request.param != "portfolio":
         return request.param
@@ -47,7 +47,9 @@ def method(request, monkeypatch):
 
 def draw_eps(data, method, items):
     eps = data.draw(TOLERANCES)
-    too_fine = method == "smooth" and not eps and max(map(abs, items), default=0) > 2000
+    too_fine = (
+        method in ("smooth", "wu_chen") and not eps and max(map(abs, items), default=0) > 2000
+    )
     return 1e-4 if too_fine else eps
 
 

@@ -6,10 +6,12 @@ import numpy as np
 
 from gpu_subsetsum.backends import prices, rows
 from gpu_subsetsum.backends.protocol import (
-    Costs,
     ItemsJob,
     RegridJob,
     Row,
+    Scan,
+    Split,
+    Stage,
     SumsetJob,
     Words,
     by_length,
@@ -17,7 +19,7 @@ from gpu_subsetsum.backends.protocol import (
 )
 from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.numbers.integers import Indices
-from subsetsum_kernels.cpu import extrema, rounding, shift_or
+from subsetsum_kernels.cpu import extrema, rounding, shift_or, split
 
 
 class Tuning:
@@ -25,6 +27,8 @@ class Tuning:
 
     # A kernel call cannot be interrupted. A multiple of 64, so that no two threads share a word.
     buckets_per_call = 1 << 20
+    # Each takes some nanoseconds.
+    divisions_per_call = 1 << 24
     # Less work than either of these is done before a thread would have started.
     threaded_words = 1 << 20
     threaded_buckets = 1 << 17
@@ -45,9 +49,9 @@ class CpuBackend:
 
     name = "cpu"
 
-    def __init__(self, context: SolveContext, costs: Costs | None = None) -> None:
+    def __init__(self, context: SolveContext) -> None:
         self.context = context
-        self.costs = costs or prices.CPU
+        self.costs = prices.CPU
 
     def allocate(self, words: int) -> Words:
         return np.zeros(words, np.uint64)
@@ -55,17 +59,44 @@ class CpuBackend:
     def store(self, arena: Words, offset: int, words: Words) -> None:
         arena[offset : offset + len(words)] = words
 
-    def fetch(self, arena: Words, start: int, stop: int) -> Words:
-        return arena[start:stop]
+    def fetch(self, arena: Words, rows: Sequence[Row]) -> list[Words]:
+        return [_view(arena, row) for row in rows]
 
-    def choose_products(
-        self, values: Indices, losses: Indices, units: Indices, products: Indices
-    ) -> Indices:
-        chosen = np.empty((len(units), len(values)), np.int64)
-        rounding.choose_products(values, losses, units, products, chosen)
+    def choose_products(self, values: Indices, rho: int, products: Indices) -> Indices:
+        chosen = np.empty(len(values), np.int64)
+        size = max(1, Tuning.divisions_per_call // len(products))
+        for start in range(0, len(values), size):
+            self.context.check()
+            piece = slice(start, start + size)
+            rounding.choose_products(values[piece], rho, products, chosen[piece])
         return chosen
 
-    def add_items(self, arena: Words, jobs: Sequence[ItemsJob]) -> None:
+    def compute(self, arena: Words, stages: Sequence[Stage]) -> list[int]:
+        excess = []
+        for stage in stages:
+            self.context.fraction = stage.fraction
+            self.context.check()
+            if stage.blocks:
+                self._add_items(arena, stage.blocks)
+            excess += self._regrid(arena, stage.regrids)
+            if stage.sumsets:
+                self._add_sets(arena, stage.sumsets)
+        return excess
+
+    def scan(self, arena: Words, scans: Sequence[Scan]) -> list[int]:
+        return [
+            (extrema.greatest if greatest else extrema.least)(_view(arena, row), start, stop)
+            for row, start, stop, greatest in scans
+        ]
+
+    def split(self, arena: Words, splits: Sequence[Split]) -> list[int]:
+        found = []
+        for left, right, total in splits:
+            self.context.check()
+            found.append(split.find_split(_view(arena, left), _view(arena, right), total))
+        return found
+
+    def _add_items(self, arena: Words, jobs: Sequence[ItemsJob]) -> None:
         rounds: list[list[tuple[Words, Indices, int]]] = []
         work = 0
         for source, items, target in jobs:
@@ -88,16 +119,13 @@ class CpuBackend:
         _trim(arena, [job.target for job in jobs])
         self.context.counts["bitset_words"] += work
 
-    def regrid(self, arena: Words, jobs: Sequence[RegridJob]) -> list[int]:
+    def _regrid(self, arena: Words, jobs: Sequence[RegridJob]) -> list[int]:
         def fill(task: tuple[int, int]) -> int:
             number, first = task
             job = jobs[number]
             stop = min(first + Tuning.buckets_per_call, job.target.cells)
             source, target = _view(arena, job.source), _view(arena, job.target)
-            if job.extrema is None:
-                return extrema.mark_buckets(source, job.unit, job.step, first, stop, target)
-            kept = arena[job.extrema : job.extrema + job.target.cells]
-            return extrema.keep_extrema(source, job.unit, job.step, first, stop, target, kept)
+            return extrema.regrid(source, job.unit, job.step, first, stop, target)
 
         tasks = [
             (number, first)
@@ -111,10 +139,8 @@ class CpuBackend:
             excess[number] = max(excess[number], error)
         return excess
 
-    def add_sets(self, arena: Words, jobs: Sequence[SumsetJob]) -> None:
-        dense = list(jobs)
-        if self.costs.shifts_sets:
-            dense = [job for job in jobs if not self._add_by_shifts(arena, job)]
+    def _add_sets(self, arena: Words, jobs: Sequence[SumsetJob]) -> None:
+        dense = [job for job in jobs if not (job.may_shift and self._add_by_shifts(arena, job))]
         if dense:
             from gpu_subsetsum.backends.cpu import fft  # Late, as it loads SciPy.
 

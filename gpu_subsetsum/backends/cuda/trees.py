@@ -20,6 +20,9 @@ from gpu_subsetsum.backends.protocol import (
     ItemsJob,
     RegridJob,
     Row,
+    Scan,
+    Split,
+    Stage,
     SumsetJob,
     Words,
     by_length,
@@ -92,26 +95,38 @@ class CudaBackend:
         arena[offset : offset + len(words)].set(words)
 
     @_on_default_stream
-    def fetch(self, arena: Arena, start: int, stop: int) -> Words:
-        words: Words = arena[start:stop].get()
-        return words
+    def fetch(self, arena: Arena, rows: Sequence[Row]) -> list[Words]:
+        return [arena[row.offset : row.stop].get() for row in rows]
 
     @_on_default_stream
-    def choose_products(
-        self, values: Indices, losses: Indices, units: Indices, products: Indices
-    ) -> Indices:
-        try:
-            chosen = cupy.empty((len(units), len(values)), dtype=np.int64)
-            inputs = [_table(column) for column in (values, losses, units, products)]
-        except MemoryError:  # The tree that follows will not fit either, and will say so.
-            return CpuBackend(self.context).choose_products(values, losses, units, products)
-        launch(rounding.choose_products, chosen.size, *inputs, chosen)
+    def choose_products(self, values: Indices, rho: int, products: Indices) -> Indices:
+        chosen = cupy.empty(len(values), dtype=np.int64)
+        launch(rounding.choose_products, len(values), _table(values), rho, _table(products), chosen)
         on_host: Indices = chosen.get()
         return on_host
 
     @_on_default_stream
-    def add_items(self, arena: Arena, jobs: Sequence[ItemsJob]) -> None:
-        self._in_chunks(jobs, len(jobs), lambda chunk: self._add_items(arena, chunk))
+    def compute(self, arena: Arena, stages: Sequence[Stage]) -> list[int]:
+        excess = []
+        for blocks, regrids, sumsets, self.context.fraction in stages:
+            self._in_chunks(blocks, len(blocks), lambda chunk: self._add_items(arena, chunk))
+            excess += self._regrid(arena, regrids) if regrids else []
+            self._add_sets(arena, sumsets)
+        return excess
+
+    def scan(self, arena: Arena, scans: Sequence[Scan]) -> list[int]:
+        host = CpuBackend(self.context)
+        fetched = self.fetch(arena, [scan.row for scan in scans])
+        moved = [scan._replace(row=Row(0, scan.row.cells)) for scan in scans]
+        return [host.scan(row, [scan])[0] for row, scan in zip(fetched, moved, strict=True)]
+
+    def split(self, arena: Arena, splits: Sequence[Split]) -> list[int]:
+        found = []
+        for left, right, total in splits:
+            both = np.concatenate(self.fetch(arena, [left, right]))
+            moved = Split(Row(0, left.cells), Row(left.words, right.cells), total)
+            found += CpuBackend(self.context).split(both, [moved])
+        return found
 
     def _add_items(self, arena: Arena, jobs: Sequence[ItemsJob]) -> None:
         """One launch gives every row its next items, from the arena to a spare array or back."""
@@ -141,20 +156,15 @@ class CudaBackend:
             shift_or_words(job.source.cells - 1, job.items, job.target.cells) for job in jobs
         )
 
-    @_on_default_stream
-    def regrid(self, arena: Arena, jobs: Sequence[RegridJob]) -> list[int]:
-        table = [
-            (*source, unit, step, target.offset, -1 if kept is None else kept)
-            for source, unit, step, target, kept in jobs
-        ]
+    def _regrid(self, arena: Arena, jobs: Sequence[RegridJob]) -> list[int]:
+        table = [(*source, unit, step, target.offset) for source, unit, step, target in jobs]
         starts = _starts([job.target.cells for job in jobs])
         excess = cupy.zeros(len(jobs), dtype=np.int64)
         buckets = int(starts[-1])
         launch(extrema.bucket_extrema, buckets, arena, _table(table), _table(starts), excess)
         return [int(lead) for lead in excess.get()]
 
-    @_on_default_stream
-    def add_sets(self, arena: Arena, jobs: Sequence[SumsetJob]) -> None:
+    def _add_sets(self, arena: Arena, jobs: Sequence[SumsetJob]) -> None:
         for length, batch in by_length(jobs).items():
             if length > MAX_FFT_CELLS:
                 raise MemoryError(f"cuFFT cannot transform {length} cells")
@@ -220,6 +230,6 @@ def probe() -> None:
     """Raise unless one tiny FFT and its kernels give {0, 1} + {0, 2} = {0, 1, 2, 3}."""
     backend = CudaBackend(SolveContext())
     arena = cupy.asarray(np.array([0b11, 0b101, 0], np.uint64))
-    backend.add_sets(arena, [SumsetJob(Row(0, 2), Row(1, 3), Row(2, 4))])
-    if backend.fetch(arena, 2, 3)[0] != 0b1111:
+    backend.compute(arena, [Stage(sumsets=[SumsetJob(Row(0, 2), Row(1, 3), Row(2, 4))])])
+    if backend.fetch(arena, [Row(2, 4)])[0][0] != 0b1111:
         raise RuntimeError("a trial convolution gave a wrong result")

@@ -1,11 +1,21 @@
 """Hold each operation of the sumset trees against plain NumPy."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from gpu_subsetsum.backends import rows
-from gpu_subsetsum.backends.protocol import Backend, ItemsJob, RegridJob, Row, SumsetJob
+from gpu_subsetsum.backends.protocol import (
+    Backend,
+    ItemsJob,
+    RegridJob,
+    Row,
+    Scan,
+    Split,
+    Stage,
+    SumsetJob,
+)
 from gpu_subsetsum.numbers.integers import Indices
 
 Random = np.random.Generator
@@ -18,7 +28,7 @@ class Bench:
         self.backend = backend
         self.size = size
         self.rng = rng
-        self.arena = backend.allocate(4 * size + 256)
+        self.arena = backend.allocate(size + 256)
         self._used = 0
 
     def room(self, cells: int) -> Row:
@@ -33,18 +43,16 @@ class Bench:
         return row, cells
 
     def holds(self, row: Row, cells: Indices) -> bool:
-        found = rows.members(self.backend.fetch(self.arena, row.offset, row.stop))
+        found = rows.members(self.backend.fetch(self.arena, [row])[0])
         return np.array_equal(found, np.unique(cells[cells < row.cells]))
 
 
 def check_rounding(bench: Bench) -> bool:
     values = bench.rng.integers(10**9, 10**15, 40)
     products = np.array([7, 6, 5, 4])
-    losses = bench.rng.integers(0, 900, 40)
-    units = bench.rng.integers(100, 999, 3)
-    fits = values[:, None] % (units[:, None, None] * products) <= losses[:, None]
-    expected = np.where(fits.any(axis=2), fits.argmax(axis=2), -1)
-    return np.array_equal(bench.backend.choose_products(values, losses, units, products), expected)
+    rho = int(bench.rng.integers(100, 999))
+    expected = (values[:, None] % (rho * products)).argmin(axis=1)
+    return np.array_equal(bench.backend.choose_products(values, rho, products), expected)
 
 
 def check_shift_or(bench: Bench) -> bool:
@@ -58,43 +66,52 @@ def check_shift_or(bench: Bench) -> bool:
             cells = np.union1d(cells, cells + item)
         jobs.append(ItemsJob(source, items, bench.room(room * source.cells + 7)))
         expected.append(cells)
-    bench.backend.add_items(bench.arena, jobs)
+    bench.backend.compute(bench.arena, [Stage(blocks=jobs)])
     return all(bench.holds(job.target, cells) for job, cells in zip(jobs, expected, strict=True))
 
 
 def check_extrema(bench: Bench) -> bool:
     jobs, sources = [], []
-    for unit, step, count in ((1, 2, 90), (3, 2, 90), (7, 300, 40), (1, 63, 9), (2, 301, 90)):
+    ratios = (1, 2), (3, 2), (5, 1), (7, 3), (7, 300), (1, 63), (2, 301)
+    for (unit, step), count in zip(ratios, (90, 90, 90, 40, 40, 9, 90), strict=True):
         source, cells = bench.random_row(count)
         target = bench.room((source.cells - 1) * unit // step + 1)
-        extrema = bench.room(64 * target.cells).offset if step // unit >= 63 else None
-        jobs.append(RegridJob(source, unit, step, target, extrema))
+        jobs.append(RegridJob(source, unit, step, target))
         sources.append(cells)
-    found = bench.backend.regrid(bench.arena, jobs)
-    for (_, unit, step, target, extrema), cells, excess in zip(jobs, sources, found, strict=True):
-        buckets = cells * unit // step
-        if not bench.holds(target, buckets) or excess != (cells * unit % step).max():
-            return False
-        if extrema is not None:
-            kept = bench.backend.fetch(bench.arena, extrema, extrema + target.cells)
-            for bucket in np.unique(buckets):
-                first_cell = -(-bucket * step // unit)
-                inside = cells[buckets == bucket] - first_cell
-                if kept[bucket] != inside[0] | (inside[-1] << 32):
-                    return False
-    return True
+    found = bench.backend.compute(bench.arena, [Stage(regrids=jobs)])
+    return all(
+        bench.holds(target, cells * unit // step) and excess == (cells * unit % step).max()
+        for (_, unit, step, target), cells, excess in zip(jobs, sources, found, strict=True)
+    )
 
 
-def check_sumsets(bench: Bench) -> bool:
+def check_sumsets(bench: Bench, may_shift: bool = False) -> bool:
     jobs, expected = [], []
     for count, capped, squared in ((3, False, False), (200, True, False), (60, False, True)):
         left, left_cells = bench.random_row(count)
         right, right_cells = (left, left_cells) if squared else bench.random_row(count)
         target = bench.room(left.cells if capped else left.cells + right.cells - 1)
-        jobs.append(SumsetJob(left, right, target))
+        jobs.append(SumsetJob(left, right, target, may_shift))
         expected.append(np.add.outer(left_cells, right_cells).ravel())
-    bench.backend.add_sets(bench.arena, jobs)
+    bench.backend.compute(bench.arena, [Stage(sumsets=jobs)])
     return all(bench.holds(job.target, cells) for job, cells in zip(jobs, expected, strict=True))
+
+
+def check_searches(bench: Bench) -> bool:
+    left, left_cells = bench.random_row(40)
+    right, right_cells = bench.random_row(7)
+    scans, expected = [], []
+    for number, ends in enumerate(np.sort(bench.rng.integers(0, left.cells + 1, (12, 2))).tolist()):
+        scans.append(Scan(left, ends[0], ends[1], greatest=number % 2 == 1))
+        inside = left_cells[(ends[0] <= left_cells) & (left_cells < ends[1])].tolist() or [-1]
+        expected.append(inside[-1] if scans[-1].greatest else inside[0])
+    totals = bench.rng.choice(left_cells, 12) + bench.rng.choice(right_cells, 12)
+    totals[::4] += 1  # These may have no split.
+    splits = [Split(left, right, total) for total in totals.tolist()]
+    for total in totals:
+        expected.append(min(np.intersect1d(left_cells, total - right_cells).tolist(), default=-1))
+    backend, arena = bench.backend, bench.arena
+    return backend.scan(arena, scans) + backend.split(arena, splits) == expected
 
 
 OPERATIONS: dict[str, Callable[[Bench], bool]] = {
@@ -102,4 +119,6 @@ OPERATIONS: dict[str, Callable[[Bench], bool]] = {
     "shift-or": check_shift_or,
     "bucket extrema": check_extrema,
     "convolution": check_sumsets,
+    "sparse sumsets": partial(check_sumsets, may_shift=True),
+    "backtracking": check_searches,
 }

@@ -70,6 +70,9 @@ class _RangeSearch:
     def steps(self, is_slight: bool) -> Steps:
         """If the range `is_slight`, it rules out nothing that matters, and is first left out."""
         self._publish()
+        if self._context.is_limited and not self._is_settled():
+            # A limit may end the search at its first pause, so it starts from the greedy answer.
+            self._absorb(None, Solve.of(self._multiset, self._aim, self._context).greedy_answer())
         spans = [span for span in self._bounds if self._is_open(span)]
         if spans and is_slight:
             yield from self._unconstrained()

@@ -1,6 +1,7 @@
 """Count the selections whose total lies in a window, exactly and without listing them.
 
 This chooses the cheaper of two ways: `count_table` for small numbers, `count_halves` for few items.
+Those files give the sources and the costs.
 """
 
 import math

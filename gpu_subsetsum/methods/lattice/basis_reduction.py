@@ -60,6 +60,9 @@ class Tuning:
     node_growth = 1.6
     # An enumeration is a single step, which must stay short.
     most_nodes = 1 << 26
+    # The Gaussian heuristic fails on a lattice with a pattern. Past this multiple of its count, the
+    # nodes that were really visited are charged, each with its test against the box.
+    usual_overrun, visit_work = 1, 50e-9
     # The chance that all enumerations so far would have missed a solution. Below the first there
     # is probably none, so the portfolio gets no estimate. Below the second the search ends.
     doubtful_miss_chance = 0.01
@@ -172,8 +175,11 @@ def _enumerate(
         nodes = pruning.level_nodes(basis.gram_schmidt_norms, bounds)
         if nodes.sum() <= most_nodes:
             yield Step(nodes.sum() * costs.LATTICE_NODE + 10 * costs.ARRAY_CALL, remaining)
-            if (row := basis.point_in(embedding.box, bounds, nodes)) is not None:
+            row, visited = basis.point_in(embedding.box, bounds, nodes)
+            if row is not None:
                 _offer(row, embedding, incumbent)
+            if visited > Tuning.usual_overrun * nodes.sum():
+                yield Step(visited * Tuning.visit_work)  # Charged after the fact.
             return candidate.chance
     return 0.0
 

@@ -8,6 +8,7 @@ Cost: O(sum of log c) pieces.
 Limits: counts of thousands of digits make pieces of quadratic size, and are refused.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,21 +36,28 @@ class BinarySplit:
         return indices, counts
 
 
-def split_counts(values: Integers, counts: Integers, most_bits: int = MOST_BITS) -> BinarySplit:
+def split_counts(
+    values: Integers,
+    counts: Integers,
+    most_bits: int = MOST_BITS,
+    check: Callable[[], None] = lambda: None,
+) -> BinarySplit:
+    """`check` may end long work."""
     if counts.dtype == object:
         _require_few_bits(values, counts, most_bits)
-    sources, copies = [no_indices()], [counts[:0]]
+    sources, copies, pieces = [no_indices()], [counts[:0]], [no_indices()]
     source = np.flatnonzero(counts > 0)
     left, size = counts[source], 1
     while len(source):
+        check()
         piece = np.where(left < size, left, np.array(size, counts.dtype))
         sources.append(source)
         copies.append(piece)
+        pieces.append(compact(exact_product(values[source], piece)))
         unfinished = left > piece
         source, left = source[unfinished], (left - piece)[unfinished]
         size *= 2
-    source, all_copies = np.concatenate(sources), np.concatenate(copies)
-    return BinarySplit(compact(exact_product(values[source], all_copies)), source, all_copies)
+    return BinarySplit(np.concatenate(pieces), np.concatenate(sources), np.concatenate(copies))
 
 
 def _require_few_bits(values: Integers, counts: Integers, most_bits: int) -> None:

@@ -1,4 +1,12 @@
-"""Pack the small items into bundles, and cut multiplicities to two (Wu and Chen, Section 5)."""
+"""Preprocessing: pack the small items into bundles, and cut multiplicities to two.
+
+After both, an octave holds O(1 / eps) items, however many there were.
+
+Source: Wu and Chen, arXiv 2212.02883, Section 5.
+Problem: Replace the items by fewer, so that every subset sum has a new one at most a loss below it.
+Cost: O(n log n) time and O(n) memory.
+Limits: Keeps the sums, but not the numbers of items that make them.
+"""
 
 import math
 
@@ -39,22 +47,19 @@ def thinned(values: Integers, share: int, reach: int, cap: int) -> tuple[Bundles
     exact = pair_equal(values, cap)
     if reach >= WORD_LIMIT or values.dtype == object or not share:
         return exact, 0
-    losses = allowed_losses(values, share, reach)
+    losses = values // -(
+        -reach // share
+    )  # In proportion, so a sum up to reach loses at most share.
     # The greatest power of two up to each loss, so that doubled items stay on their octave's grid.
     steps = np.int64(1) << np.log2((losses + 1) * (1 - 1e-12)).astype(np.int64)
     rounded = values - values % steps
     coarse = pair_equal(rounded, cap)
     if 2 * len(coarse.values) > len(exact.values):
         return exact, 0
-    return coarse, gathered_loss(values, rounded, share, reach)
+    return coarse, _gathered_loss(values, rounded, share, reach)
 
 
-def allowed_losses(values: Indices, share: int, reach: int) -> Indices:
-    """Losses in proportion to the values, such that a sum up to `reach` loses at most `share`."""
-    return values // -(-reach // share) if share else np.zeros_like(values)
-
-
-def gathered_loss(values: Indices, rounded: Indices, share: int, reach: int) -> int:
+def _gathered_loss(values: Indices, rounded: Indices, share: int, reach: int) -> int:
     """The most that a sum up to `reach` really loses, which is often well under its share."""
     lost = values - rounded
     worst_fraction = float((lost / values).max(initial=0))

@@ -1,102 +1,99 @@
 """Dense groups: items whose sums fill a solid middle, so that only the two ends need a tree.
 
-The theorem of Galil and Margalit promises such a middle only at sizes beyond practice. Here it is
-established at run time. A few seed items are swept until their sums hold a solid run; an item no
-longer than the run extends it. The upper end is the lower one mirrored.
+A few `seeds` have sums that are solid over some range. An item no longer than that range extends
+it, and so does every later item that is no longer than the range has become. The lower end is a
+capped tree of all the items, and the upper end is the lower one mirrored.
+
+Source: Wu and Chen, arXiv 2212.02883, Sections 6.2 and 7.2.
+Problem: Find the longest prefix of some ascending items that is dense, and answer for its sums.
+Cost: O(n) beside the seeds, and O(n) to recover a sum in the middle.
+Limits: The seeds come from one octave, which must hold some dozens of items.
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from gpu_subsetsum.backends import rows
-from gpu_subsetsum.backends.protocol import Words
-from gpu_subsetsum.methods.dp.checkpoints import CheckpointedSweep
+from gpu_subsetsum.backends.protocol import Scan, Words
 from gpu_subsetsum.methods.shared.filling import fill
-from gpu_subsetsum.methods.wu_chen.nodes import Node, OnHost, Reader
+from gpu_subsetsum.methods.sumsets.nodes import Descent, Node, OnHost, Reader
+from gpu_subsetsum.methods.wu_chen.seeds import Seeding, Seeds
 from gpu_subsetsum.methods.wu_chen.sparse_groups import size_classes
 from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.model.instance import Sense
-from gpu_subsetsum.numbers.integers import (
-    Indices,
-    as_float,
-    complement,
-    exact_sum,
-    prefix_sums,
-    scattered,
-)
+from gpu_subsetsum.numbers.integers import Indices, as_float, complement, exact_sum, prefix_sums
 
-_SEEDS = 64
-_LEAST_CLASS = 24
-_MAX_INTERVALS = 1 << 22
-_DRAFT_INTERVALS = 1 << 13
+
+class Tuning:
+    """Values that steer the search. None affects whether an answer is valid."""
+
+    # Fewer items are seldom solid, and cheap enough as sparse ones.
+    least_class = 24
+    # A group pays only if its lower end is at most this part of the range.
+    longest_end = 1 / 4
 
 
 @dataclass(frozen=True)
 class DenseGroup:
-    """The first items of an ascending array. Their sums are solid from `edge` to `total - edge`."""
+    """The first items of an ascending array. Their sums are solid from `edge` to `total - edge`.
+
+    The seeds count their positions from `first_seed`.
+    """
 
     values: Indices
-    seeds: CheckpointedSweep
+    seeds: Seeds
+    first_seed: int
     extenders: Indices
-    edge: int
+    slack: int
     total: int
 
+    @property
+    def edge(self) -> int:
+        return self.seeds.edge
+
     def recover(self, start: int) -> Indices:
-        """A subset that sums to `start`, or up to the seeds' slack more."""
-        end = start + self.seeds.sums.slack
+        """A subset that sums to `start`, or up to the slack more."""
+        end = start + self.slack
         descending = self.extenders[::-1]
         taken = descending[fill(self.values[descending], end - self.edge)]
-        return np.concatenate((self.seeds.recover(end - exact_sum(self.values[taken])), taken))
+        seeds = self.seeds.recover(end - exact_sum(self.values[taken]))
+        return np.concatenate((self.first_seed + seeds, taken))
 
 
 def find_dense_group(
-    ascending: Indices, slack: int, cap: int, context: SolveContext, draft: bool = False
+    ascending: Indices,
+    slack: int,
+    cap: int,
+    seeding: Seeding,
+    context: SolveContext,
+    is_draft: bool = False,
 ) -> DenseGroup | None:
-    """Grow a run from the smallest size class that yields one."""
-    longest = _DRAFT_INTERVALS if draft else _MAX_INTERVALS
+    """Grow a solid range from the smallest size class that yields one."""
     for members in size_classes(ascending, 1):
-        if len(members) >= _LEAST_CLASS:
-            seeds = members[scattered(len(members), _SEEDS)]
-            group = _grow(
-                ascending, seeds, int(ascending[members[-1]]), slack, cap, longest, context
-            )
-            if group and 4 * group.edge <= min(cap, group.total):
+        if len(members) < Tuning.least_class:
+            continue
+        if seeds := seeding(ascending[members], slack, cap, context, is_draft):
+            group = _extended(ascending, seeds, int(members[0]), slack)
+            if group.edge <= Tuning.longest_end * min(cap, group.total):
                 return group
     return None
 
 
-def _grow(
-    ascending: Indices,
-    seeds: Indices,
-    largest: int,
-    slack: int,
-    cap: int,
-    longest: int,
-    context: SolveContext,
-) -> DenseGroup | None:
-    trail, total = CheckpointedSweep(slack, cap + slack, context), 0
-    for count, seed in enumerate(seeds.tolist(), 1):
-        total += int(ascending[seed])
-        length = len(trail.sums)
-        if total > cap or length > longest or not trail.sums.can_grow_to(length, context):
-            return None
-        trail.add(seed, int(ascending[seed]), 0, cap + slack)
-        # Subset sums are symmetric, so the run around the middle ends at total - edge.
-        middle = int(trail.sums.lows.searchsorted(total // 2, "right")) - 1
-        edge = int(trail.sums.lows[middle])
-        if trail.sums.highs[middle] == total - edge and total - 2 * edge >= largest:
-            others = complement(seeds[:count], len(ascending))
-            runs = prefix_sums(ascending[others])[:-1]
-            too_long = np.flatnonzero(ascending[others] - (total - 2 * edge) > runs)
-            extenders = others[: too_long[0]] if len(too_long) else others
-            values = ascending[: count + len(extenders)]
-            return DenseGroup(values, trail, extenders, edge, exact_sum(values))
-    return None
+def _extended(ascending: Indices, seeds: Seeds, first_seed: int, slack: int) -> DenseGroup:
+    others = complement(first_seed + seeds.positions, len(ascending))
+    gained = prefix_sums(ascending[others])[:-1]
+    too_long = np.flatnonzero(ascending[others] - (seeds.total - 2 * seeds.edge) > gained)
+    extenders = others[: too_long[0]] if len(too_long) else others
+    values = ascending[: len(seeds.positions) + len(extenders)]
+    return DenseGroup(values, seeds, first_seed, extenders, slack, exact_sum(values))
 
 
 class DenseSums(Node):
     """A dense group's sums, given those of its lower end. It answers questions without a row."""
+
+    has_row = False
 
     def __init__(self, group: DenseGroup, lower: Node, cap: int) -> None:
         cells = min(cap, group.total) // lower.unit + 1
@@ -105,12 +102,8 @@ class DenseSums(Node):
         self._middle = range(group.edge // self.unit, (group.total - group.edge) // self.unit + 1)
 
     @property
-    def error(self) -> int:
-        return max(self.lower.error, self.group.seeds.sums.slack) + self.unit - 1
-
-    @property
-    def words(self) -> int:
-        return 0
+    def added_error(self) -> int:
+        return max(0, self.group.slack - self.lower.error) + self.unit - 1
 
     @property
     def scratch_bytes(self) -> int:
@@ -121,44 +114,43 @@ class DenseSums(Node):
         return (self.group.total - self.lower.error) // self.unit
 
     def nearest(self, cell: int, sense: Sense, reader: Reader) -> int | None:
-        top = cell if sense is Sense.AT_LEAST else min(cell, self.cells - 1)
-        mirrored = self.lower.nearest(self._mirror() - top, sense.opposite, reader)
-        found = (
-            self.lower.nearest(top, sense, reader),
+        aim = cell if sense is Sense.AT_LEAST else min(cell, self.cells - 1)
+        mirrored = self.lower.nearest(self._mirror() - aim, sense.opposite, reader)
+        candidates = (
+            self.lower.nearest(aim, sense, reader),
             None if mirrored is None else self._mirror() - mirrored,
-            min(max(top, self._middle[0]), self._middle[-1]),
+            min(max(aim, self._middle[0]), self._middle[-1]),
         )
-        valid = (own for own in found if own is not None and sense * own <= sense * top)
-        return max(
-            (own for own in valid if 0 <= own < self.cells),
-            key=lambda own: sense * own,
-            default=None,
-        )
+        inside = (found for found in candidates if found is not None and 0 <= found < self.cells)
+        valid = (found for found in inside if sense * found <= sense * aim)
+        return max(valid, key=lambda found: sense * found, default=None)
 
-    def recover(self, cell: int, reader: Reader) -> Indices:
-        if cell < self.lower.cells and rows.holds(self.lower.read(reader), np.array([cell]))[0]:
-            return self.lower.recover(cell, reader)
+    def question(self, cell: int, prefers_high: bool) -> Scan | None:
+        return Scan(self.lower.row, cell, cell + 1) if cell < self.lower.cells else None
+
+    def descend(self, cell: int, reply: int | None, context: SolveContext) -> Descent:
+        if reply == cell:
+            return Descent((cell,))
         if cell in self._middle:
-            return self.group.recover(max(cell * self.unit, self.group.edge))
-        return complement(self.lower.recover(self._mirror() - cell, reader), len(self.group.values))
+            return Descent((0,), self.group.recover(max(cell * self.unit, self.group.edge)))
+        left_out = partial(complement, size=len(self.group.values))
+        return Descent((self._mirror() - cell,), lift=left_out)
 
 
 class DenseRow(DenseSums, OnHost):
     """The same sums, written out."""
 
-    @property
-    def words(self) -> int:
-        return self.row.words
+    has_row = True
 
     @property
     def scratch_bytes(self) -> int:
-        return super().scratch_bytes + 24 * self.row.words
+        return super().scratch_bytes + 24 * self.words
 
     def at_one_target(self) -> Node:
         return DenseSums(self.group, self.lower, self.span)
 
     def compute(self, reader: Reader) -> Words:
-        cells = rows.members(self.lower.read(reader))
+        cells = rows.members(reader.ask(self.lower.row))
         if self._mirror() < self.cells + self.lower.cells:
             cells = np.concatenate((cells, self._mirror() - cells))
         row = rows.row_of(cells[(cells >= 0) & (cells < self.cells)], self.cells)

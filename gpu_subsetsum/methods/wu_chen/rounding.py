@@ -1,83 +1,125 @@
-"""Round items down to rho * h1 * ... * hd, with few values of rho (Wu and Chen, Section 3).
+"""Smooth rounding: round items down to rho * h1 * ... * hd, with few values of rho.
 
-The factors h1 ... h(d-1) lie in [F, 2F). An item matches rho and such a product p if it is at most
-its allowed loss above a multiple of rho * p. With many products to choose from, rho * p can be
-many times that loss, and the item's last factor hd is smaller by as much.
+The factors h1 ... h(d-1) lie in [F, 2F), and the last is whatever the item needs. An item goes to
+the nearest multiple of rho * p below it, over all products p of such factors. With P products to
+choose from, rho * p can be about P times the loss, and so the last factor is smaller by as much.
+One rho serves most items, and a greedy cover finds another for those that would lose too much.
+
+Source: Wu and Chen, arXiv 2212.02883, Section 3. They try every rho, where we try a few.
+Problem: Cover n items by values of rho, so that no item loses more than a limit.
+Cost: O(n P) time for each rho, and O(log n) of those as a rule.
+Limits: The items are below 2^61.
 """
 
-import itertools
-import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from gpu_subsetsum.backends.protocol import Backend
-from gpu_subsetsum.numbers.integers import Indices, scattered
+from gpu_subsetsum.numbers.integers import WORD_LIMIT, Indices, scattered
 
-MAX_PRODUCTS = 256
-_CANDIDATES = 48
-_SAMPLE = 192
-_LEAST_GROUP = 4
+
+class Tuning:
+    """Values that steer the cover. None affects whether an answer is valid."""
+
+    # The values of rho that are tried, and how far they lie from the one that suits on average.
+    # Only items with a pattern tell them apart, and then any of the others escapes it.
+    candidates, spread = 8, 1.1
+    # The remainders that are computed to judge one candidate, and the most items among them.
+    sampled_remainders, sampled_items = 1 << 14, 128
+
+
+@dataclass(frozen=True, eq=False)
+class Products:
+    """Distinct products, the largest first. Row i of `factors` multiplies to values[i]."""
+
+    values: Indices
+    factors: Indices
+
+    @property
+    def density(self) -> float:
+        """How many of the products divide an integer, on average."""
+        return float((1 / self.values).sum())
 
 
 @dataclass(frozen=True)
 class SmoothGroup:
-    """Items that share rho. Item members[i] becomes rho * prod(factors[kinds[i]]) * last[i]."""
+    """Items that share rho. Item members[i] becomes rho * products.values[kinds[i]] * last[i]."""
 
     rho: int
-    factors: list[tuple[int, ...]]
+    products: Products
     members: Indices
     kinds: Indices
     last: Indices
 
     @property
     def rounded(self) -> Indices:
-        products = np.array([math.prod(factors) for factors in self.factors])
-        return np.asarray(self.rho * products[self.kinds] * self.last)
+        return np.asarray(self.rho * self.products.values[self.kinds] * self.last)
 
 
-def factor_tuples(least_factor: int, depth: int) -> list[tuple[int, ...]]:
-    """One way to write each product of depth - 1 factors from [F, 2F), largest first."""
-    choices = range(least_factor, 2 * least_factor)
-    tuples = itertools.combinations_with_replacement(choices, depth - 1)
-    by_product = {math.prod(factors): factors for factors in itertools.islice(tuples, MAX_PRODUCTS)}
-    return [by_product[product] for product in sorted(by_product, reverse=True)]
+@lru_cache(maxsize=64)
+def smooth_products(least_factor: int, smoothness: int, most: int) -> Products:
+    """Up to `most` products of d - 1 factors from [F, 2F), evenly spread if there are more."""
+    values, factors = np.ones(1, np.int64), np.empty((1, 0), np.int64)
+    for _ in range(smoothness - 1):
+        choices = least_factor + np.sort(scattered(least_factor, 4 * most // len(values)))
+        values, firsts = np.unique(np.outer(values, choices), return_index=True)
+        factors = np.column_stack((factors[firsts // len(choices)], choices[firsts % len(choices)]))
+        kept = np.sort(scattered(len(values), most))
+        values, factors = values[kept], factors[kept]
+    return Products(values[::-1].copy(), np.sort(factors[::-1], axis=1))
 
 
-def smooth_round(
-    values: Indices,
-    losses: Indices,
-    factors: list[tuple[int, ...]],
-    leftover: int,
-    backend: Backend,
-) -> tuple[list[SmoothGroup], Indices]:
-    """Cover the items greedily with values of rho, until at most `leftover` remain."""
-    products = np.array([math.prod(own) for own in factors])
-    groups: list[SmoothGroup] = []
-    left = np.arange(len(values))
-    while len(left) > leftover and len(left) >= _LEAST_GROUP:
-        rho = _best_rho(values[left], losses[left], products, backend)
-        kinds = backend.choose_products(values[left], losses[left], np.array([rho]), products)[0]
-        covered = kinds >= 0
-        if np.count_nonzero(covered) < max(_LEAST_GROUP // 2, len(left) // 8):
-            break
-        members, kinds = left[covered], kinds[covered]
-        last = values[members] // (rho * products[kinds])
-        groups.append(SmoothGroup(rho, factors, members, kinds, last))
-        left = left[~covered]
-    return groups, left
+def cover(
+    values: Indices, limit: int, matches: float, products: Products, backend: Backend
+) -> Iterator[SmoothGroup]:
+    """Groups of items that lose at most `limit`, until none is left or rho = 1 serves no more.
 
-
-def _best_rho(values: Indices, losses: Indices, products: Indices, backend: Backend) -> int:
-    """Try candidates over an octave on a log scale; weigh what each covers against its size.
-
-    With P products, a grid P / 2 times the loss still leaves an item about two matches.
+    Rho is sized so that an item has about so many `matches` within its limit.
     """
-    gain = max(1.0, len(products) / 2)
-    lowest = gain * (int(losses.min()) + 1) / float(products.mean())
-    scale = np.geomspace(lowest, lowest * (2 if len(products) > 1 else 1), _CANDIDATES)
-    candidates = np.unique(np.maximum(1, scale.astype(np.int64)))
-    sample = scattered(len(values), _SAMPLE)
-    kinds = backend.choose_products(values[sample], losses[sample], candidates, products)
-    coverage = (kinds >= 0).mean(axis=1)
-    return int(candidates[(coverage**2 * candidates).argmax()])
+    left = np.arange(len(values))
+    highest = WORD_LIMIT // int(products.values[0])
+    typical = min(highest, (limit + 1) * products.density / matches)
+    while len(left):
+        rho = _best_rho(values[left], limit, typical, products)
+        kinds = backend.choose_products(values[left], rho, products.values)
+        last, losses = np.divmod(values[left], rho * products.values[kinds])
+        covered = losses <= limit
+        if covered.any():
+            yield SmoothGroup(rho, products, left[covered], kinds[covered], last[covered])
+            left = left[~covered]
+        elif rho == 1:
+            return
+        else:
+            typical /= Tuning.spread  # Other candidates, each a little more likely to serve.
+
+
+def _best_rho(values: Indices, limit: int, typical: float, products: Products) -> int:
+    """On a sample, the candidate that covers most, and of those the one that loses least."""
+    scale = Tuning.spread ** np.linspace(-1, 1, Tuning.candidates)
+    candidates = np.maximum(1, typical * scale).astype(np.int64)
+    size = min(Tuning.sampled_items, 1 + Tuning.sampled_remainders // len(products.values))
+    sample = values[scattered(len(values), size)]
+    losses = (sample[:, None, None] % np.outer(candidates, products.values)).min(axis=2)
+    missed = (losses > limit).sum(axis=0)
+    return int(candidates[np.lexsort(((losses / candidates).sum(axis=0), missed))[0]])
+
+
+def worst_loss(values: Indices, rounded: Indices, reach: int) -> int:
+    """The most that a subset can lose in rounding, if its rounded items sum to at most `reach`.
+
+    This is a fractional knapsack. For any rate r, the loss is at most r * reach plus what the items
+    lose beyond r times their size. So floats may choose r, and need only a margin in the sum.
+    """
+    losses, sizes = (values - rounded).astype(np.float64), rounded.astype(np.float64)
+    total = float(losses.sum())
+    if not total:
+        return 0
+    rates = losses / np.maximum(sizes, 0.5)
+    order = np.argsort(-rates)
+    critical = int(np.cumsum(sizes[order]).searchsorted(reach))
+    rate = float(rates[order[critical]]) if critical < len(order) else 0.0
+    bound = rate * reach + float(np.maximum(losses - rate * sizes, 0).sum())
+    return int(bound + 1e-12 * (total + bound))

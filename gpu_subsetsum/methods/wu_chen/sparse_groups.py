@@ -1,129 +1,58 @@
-"""Plan the sums of sparse items: size classes, smooth rounding, factor trees, one tree on top.
+"""Sparse groups: size classes, smooth rounding, factor trees, and one sumset tree over them all.
 
-Each item may lose a fixed fraction of itself, so a subset under the cap loses that fraction of the
-cap, however many items it holds. The rest of the budget goes to the tree.
+An item may lose about a fixed fraction of itself, so a subset under the cap loses that fraction of
+the cap, however many items it holds. What the rounding really loses is bounded afterwards, and the
+rest of the budget goes to the tree.
+
+Source: Wu and Chen, arXiv 2212.02883, Sections 6.1 and 7.1.
+Problem: Plan the subset sums of ascending items up to a cap, to within a budget, in a given shape.
+Cost: O(n P + n log n) to plan, with P products. With F = n^(1/2) and d = 2, the plan has
+    O(n^(1/2) / eps) cells, up to logarithms.
+Limits: The cap is below 2^61, and no item is far above it.
 """
 
+import itertools
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from gpu_subsetsum.backends.protocol import Backend
-from gpu_subsetsum.methods.wu_chen.bundling import allowed_losses, gathered_loss, thinned
-from gpu_subsetsum.methods.wu_chen.evaluation import Plan
-from gpu_subsetsum.methods.wu_chen.factor_trees import factor_tree, leaves
-from gpu_subsetsum.methods.wu_chen.nodes import Node, Relabel
-from gpu_subsetsum.methods.wu_chen.rounding import SmoothGroup, factor_tuples, smooth_round
-from gpu_subsetsum.methods.wu_chen.sumset_trees import tree
-from gpu_subsetsum.model.context import SolveContext
-from gpu_subsetsum.numbers.integers import Indices, exact_sum, run_sizes
+from gpu_subsetsum.methods.sumsets.nodes import Relabel
+from gpu_subsetsum.methods.sumsets.preparation import Planned, Setting
+from gpu_subsetsum.methods.sumsets.trees import Branch, leaf, tree
+from gpu_subsetsum.methods.wu_chen.factor_trees import factor_tree
+from gpu_subsetsum.methods.wu_chen.rounding import (
+    SmoothGroup,
+    cover,
+    smooth_products,
+    worst_loss,
+)
+from gpu_subsetsum.numbers.integers import Indices, fitting_prefix, run_sizes
 
-_PLANNING_WORK_PER_NODE = 60e-6
-_PLANNING_SHARE = 0.1  # Looking for a better shape may cost this much of the best plan.
+MAX_PRODUCTS = 256  # Each is at least one leaf, and no memory holds a tree that needs more.
 
 
 @dataclass(frozen=True)
 class Shape:
     """What the cost model is free to choose."""
 
+    smoothness: int  # The paper's d. With 1 there is only a plain grid.
+    leaf_items: int
+    least_factor: int = 2  # F
+    matches: float = 3.0  # More leave fewer items uncovered, and make rho smaller.
+    most_rhos: int = 1  # In a size class. What they do not cover goes on a plain grid.
     octaves: int = 64  # The width of a size class.
-    least_factor: int = 2
-    exact_levels: int = 0
-    leaf_items: int = 1 << 40
-    leftover_share: int = 4  # Smooth rounding stops with one in so many items uncovered.
-    tree_sixteenths: int = 8  # The tree's part of the budget.
-
-    def neighbours(self, items: int) -> Iterator["Shape"]:
-        for octaves in (8, 4, 2, 1):
-            if octaves < self.octaves:
-                yield replace(self, octaves=octaves)
-        yield replace(self, least_factor=self.least_factor + (self.least_factor + 1) // 2)
-        for pieces in (2, 8):
-            yield replace(self, leaf_items=max(8, min(items, self.leaf_items) // pieces))
-        yield replace(self, exact_levels=self.exact_levels + 1)
-        yield replace(self, leftover_share=4 * self.leftover_share)
-        for change in (4, -4):
-            if 0 < self.tree_sixteenths + change < 16:
-                yield replace(self, tree_sixteenths=self.tree_sixteenths + change)
+    rounding_share: float = 0.5  # Of the budget.
 
 
-@dataclass(frozen=True)
-class Planned:
-    """A node whose labels are positions in the planned items, and how they were treated."""
+class _RoundedClass(NamedTuple):
+    """The items at `plain` are in no group, and go on a grid of `unit`."""
 
-    root: Node
-    counts: Counter[str]
-
-
-def plan_sparse(
-    values: Indices,
-    budget: int,
-    cap: int,
-    backend: Backend,
-    context: SolveContext,
-    draft: bool = False,
-) -> Planned:
-    """The cheapest plan that a descent over shapes finds. A `draft` keeps the first shape."""
-    cap = min(cap, exact_sum(values))
-    bundles, share = thinned(values, budget // 4, cap + budget, cap)
-    values = bundles.values
-    planning = 0.0
-
-    def appraised(shape: Shape) -> tuple[float, Shape, Planned]:
-        nonlocal planning
-        context.check()
-        planned = plan_shape(values, budget - share, cap, shape, backend, context)
-        plan = Plan(planned.root)
-        planning += len(plan.nodes) * _PLANNING_WORK_PER_NODE + len(values) * 2e-7
-        size = plan.host_bytes(backend.costs, context.threads)
-        # Any plan that fits beats any that does not, and of those the smallest is best.
-        return plan.work(backend.costs) if context.fits(size) else 1e30 * size, shape, planned
-
-    best, tried, improved = appraised(Shape()), {Shape()}, not draft
-    while improved:
-        improved = False
-        for shape in best[1].neighbours(len(values)):
-            if shape not in tried and planning < min(_PLANNING_SHARE * best[0], 5.0):
-                tried.add(shape)
-                if (other := appraised(shape))[0] < 0.98 * best[0]:
-                    best, improved = other, True
-    return Planned(Relabel(best[2].root, bundles.items_of, share), best[2].counts)
-
-
-def plan_shape(
-    values: Indices, budget: int, cap: int, shape: Shape, backend: Backend, context: SolveContext
-) -> Planned:
-    """Plan ascending values in one shape."""
-    tree_budget = budget * shape.tree_sixteenths // 16
-    losses = allowed_losses(values, budget - tree_budget, cap + budget)
-    factors = factor_tuples(shape.least_factor, int(context.options.smoothness))
-    costs, rounded = backend.costs, values.copy()
-    sets: list[Node] = []
-    counts: Counter[str] = Counter()
-    for members in size_classes(values, shape.octaves):
-        groups: list[SmoothGroup] = []
-        plain = np.arange(len(members))
-        if losses[members[-1]]:
-            leftover = len(members) // shape.leftover_share
-            groups, plain = smooth_round(
-                values[members], losses[members], factors, leftover, backend
-            )
-        for group in groups:
-            sets += factor_tree(group, members, shape.exact_levels, shape.leaf_items, cap, costs)
-            rounded[members[group.members]] = group.rounded
-        if len(plain := members[plain]):
-            unit = int(losses[plain[0]]) + 1
-            sets += leaves(values[plain] // unit, plain, unit, shape.leaf_items, cap)
-            rounded[plain] -= values[plain] % unit
-        counts.update(
-            groups=len(groups) + bool(len(plain)),
-            smooth_items=len(members) - len(plain),
-            plain_items=len(plain),
-        )
-    loss = gathered_loss(values, rounded, budget - tree_budget, cap + budget)
-    return Planned(Relabel(tree(sets, budget - loss, cap, costs), np.asarray, loss), counts)
+    members: Indices
+    groups: list[SmoothGroup]
+    plain: Indices
+    unit: int
 
 
 def size_classes(ascending: Indices, octaves: int) -> list[Indices]:
@@ -132,3 +61,88 @@ def size_classes(ascending: Indices, octaves: int) -> list[Indices]:
         return []
     depths = np.log2(float(ascending[-1]) / ascending).astype(np.int64) // octaves
     return np.split(np.arange(len(ascending)), np.cumsum(run_sizes(depths))[:-1])
+
+
+def plan_shape(values: Indices, budget: int, cap: int, shape: Shape, setting: Setting) -> Planned:
+    classes, loss = _rounded_to_share(values, budget, cap, shape, setting)
+    # The paper's tree has at least one merge, however few the items are.
+    size = min(shape.leaf_items, -(-len(values) // 2)) if setting.is_paper else shape.leaf_items
+
+    def leaves(items: Indices, labels: Indices, unit: int) -> Branch:
+        count, in_blocks = -(-len(items) // size), not setting.is_paper
+        return [leaf(items[k::count], labels[k::count], unit, cap, in_blocks) for k in range(count)]
+
+    branches: list[Branch] = []
+    counts: Counter[str] = Counter()
+    for members, groups, plain, unit in classes:
+        sets = [factor_tree(group, members, leaves) for group in groups]
+        if len(plain):
+            sets.append(leaves(values[plain] // unit, plain, unit))
+        branches.append(sets)
+        smooth = len(members) - len(plain)
+        counts.update(groups=len(sets), smooth_items=smooth, plain_items=len(plain))
+    root = Relabel(tree(branches, budget - loss, cap, setting.shift_costs), np.asarray, loss)
+    return Planned(root, counts, _notes(classes, shape, setting.unit), shape.smoothness)
+
+
+def _rounded_to_share(
+    values: Indices, budget: int, cap: int, shape: Shape, setting: Setting
+) -> tuple[list[_RoundedClass], int]:
+    """The rounded classes and their worst loss, which a first trial brings near to its share."""
+    # A cell under the cap may stand for rounded items that pass it, by the tree's own error.
+    reach, share = cap + budget, shape.rounding_share * budget
+    classes = size_classes(values, shape.octaves)
+    # A subset has few items, so small ones may lose as much as those of its average size.
+    average = reach // max(1, fitting_prefix(values, reach)[0])
+    sizes = [max(int(values[members[0]]), average) for members in classes]
+    fraction = share / max(1, reach)
+    for trial in itertools.count():
+        setting.context.check()
+        rounded = values.copy()
+        found = [
+            _rounded_class(values, members, min(budget, int(fraction * size)), shape, setting)
+            for members, size in zip(classes, sizes, strict=True)
+        ]
+        for members, groups, plain, unit in found:
+            rounded[plain] -= values[plain] % unit
+            for group in groups:
+                rounded[members[group.members]] = group.rounded
+        loss = worst_loss(values, rounded, reach)
+        is_near = share / 1.1 <= loss or not loss
+        if loss <= min(budget, 1.2 * share) and (trial or is_near):
+            break
+        fraction *= min(8.0, 0.97 * share / loss) * 0.9**trial
+    return found, loss
+
+
+def _rounded_class(
+    values: Indices, members: Indices, limit: int, shape: Shape, setting: Setting
+) -> _RoundedClass:
+    groups: list[SmoothGroup] = []
+    if shape.smoothness > 1 and (limit or setting.is_paper):
+        products = smooth_products(shape.least_factor, shape.smoothness, MAX_PRODUCTS)
+        covers = cover(values[members], limit, shape.matches, products, setting.backend)
+        groups = list(itertools.islice(covers, shape.most_rhos))
+    is_plain = np.ones(len(members), bool)
+    for group in groups:
+        is_plain[group.members] = False
+    # A multiple of the first rho lets the plain items merge exactly with its group.
+    rho = groups[0].rho if groups and groups[0].rho <= limit else 1
+    return _RoundedClass(members, groups, members[is_plain], (limit + 1) // rho * rho)
+
+
+def _notes(classes: list[_RoundedClass], shape: Shape, unit: int) -> tuple[str, ...]:
+    """The numbers are given as floats, since an integer may have too many digits to print."""
+    scale, least = min(unit, 10**200), shape.least_factor
+    items = sum(len(rounded.members) for rounded in classes)
+    notes = [f"sparse groups: {items} items in {len(classes)} size classes, d = {shape.smoothness}"]
+    for _, groups, plain, step in classes:
+        for group in groups:
+            notes.append(
+                f"rho = {group.rho * scale:.12g} serves {len(group.members)} items; factors: "
+                f"{len(set(group.kinds.tolist()))} products of {shape.smoothness - 1} from "
+                f"{least} to {2 * least - 1}, and a last one of up to {group.last.max()}"
+            )
+        if len(plain):
+            notes.append(f"a plain grid of {step * scale:.12g} serves {len(plain)} items")
+    return tuple(notes)

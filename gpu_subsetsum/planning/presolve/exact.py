@@ -63,5 +63,6 @@ def _divide_by_gcd(instance: Instance, context: SolveContext) -> Reduction[Insta
         target=instance.sense.divided(instance.target, divisor),
         slack=instance.slack // divisor,
         reach=None if instance.reach is None else instance.reach // divisor,
+        unit=instance.unit * divisor,
     )
     return Reduction(smaller, lift_total=lambda total: total * divisor, unit=divisor)

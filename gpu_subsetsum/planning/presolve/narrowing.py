@@ -46,7 +46,8 @@ def _drop_last_bits(incumbent: Incumbent) -> Iterator[Reduction[Instance]]:
         reachable = instance.unbounded or sense is Sense.AT_MOST or exact_sum(values) >= target
         if target <= 0 or not reachable:
             return
-        narrow = Instance(values, target, sense, slack, instance.unbounded, instance.overshoot)
+        unit = instance.unit << shift
+        narrow = replace(instance, values=values, target=target, slack=slack, reach=None, unit=unit)
         yield Reduction(narrow, lambda at, counts: (kept[at], counts), lift_bound, 2 << shift)
 
 

@@ -1,13 +1,12 @@
 """Move a row to another grid, and find each bucket's least and greatest member.
 
-Cell i of the source stands for the value i * unit, and falls in bucket i * unit // step. Both
-kernels fill buckets `first` to `stop`, and return the most by which a member exceeds the start of
-its bucket, which is the rounding error.
+Cell i of the source stands for the value i * unit, and falls in bucket i * unit // step. Going up a
+tree, the greatest members give the real rounding error. Going down, either one leads to a subset.
 
 Source: Folklore.
 Problem: Round a set of sums down to multiples of a step, so that the sums can be recovered.
 Cost: O(b + n / 64) time for b buckets over n cells, and no memory beyond the outputs.
-Limits: Values stay below 2^63, `first` is a multiple of 64, and a bucket has under 2^32 cells.
+Limits: Values stay below 2^63, and `first` is a multiple of 64.
 """
 
 import numpy as np
@@ -28,8 +27,8 @@ def _bits_at(row: Words, start: int, count: int) -> np.uint64:
 
 
 @kernel
-def mark_buckets(source: Words, unit: int, step: int, first: int, stop: int, target: Words) -> int:
-    """Buckets of under 63 cells, whose extrema are cheaper to read off the source than to keep."""
+def _by_buckets(source: Words, unit: int, step: int, first: int, stop: int, target: Words) -> int:
+    """For buckets of under 63 cells, which are each read as one word."""
     # As in Bresenham's line, a bucket has `whole` cells or one more, found without a division.
     whole, part = step // unit, step % unit
     begin = (first * step + unit - 1) // unit
@@ -50,31 +49,51 @@ def mark_buckets(source: Words, unit: int, step: int, first: int, stop: int, tar
 
 
 @kernel
-def keep_extrema(
-    source: Words, unit: int, step: int, first: int, stop: int, target: Words, extrema: Words
-) -> int:
-    """Wide buckets. `extrema` gets least | greatest << 32, counted from the bucket's first cell."""
+def least(row: Words, start: int, stop: int) -> int:
+    """The least member from `start` up to `stop`, or -1."""
+    while start < stop:
+        bits = row[start >> 6] >> np.uint64(start & 63)
+        if bits:
+            found = start + int(np.int64(trailing_zeros(bits)))
+            return found if found < stop else -1
+        start = (start | 63) + 1
+    return -1
+
+
+@kernel
+def greatest(row: Words, start: int, stop: int) -> int:
+    """The greatest member from `start` up to `stop`, or -1."""
+    last = stop - 1
+    while last >= start:
+        bits = row[last >> 6] << np.uint64(63 - (last & 63))
+        if bits:
+            found = last - int(np.int64(leading_zeros(bits)))
+            return found if found >= start else -1
+        last = (last | 63) - 64
+    return -1
+
+
+@kernel
+def _by_members(source: Words, unit: int, step: int, first: int, stop: int, target: Words) -> int:
+    """Leap from one occupied bucket to the next, for wide buckets or for a finer grid."""
     excess = 0
-    end = (first * step + unit - 1) // unit
-    for bucket in range(first, stop):
-        begin = end
-        end = min(((bucket + 1) * step + unit - 1) // unit, 64 * len(source))
-        least = -1
-        for start in range(begin, end, 63):
-            members = _bits_at(source, start, min(63, end - start))
-            if members:
-                least = start + int(np.int64(trailing_zeros(members)))
-                break
-        if least < 0:
-            continue
-        greatest = least
-        for finish in range(end, least, -63):
-            start = max(least, finish - 63)
-            members = _bits_at(source, start, finish - start)
-            if members:
-                greatest = start + 63 - int(np.int64(leading_zeros(members)))
-                break
+    end = min((stop * step + unit - 1) // unit, 64 * len(source))
+    member = least(source, (first * step + unit - 1) // unit, end)
+    while member >= 0:
+        bucket = member * unit // step
+        following = member + 1
+        if step > unit:
+            following = min(((bucket + 1) * step + unit - 1) // unit, end)
+            member = greatest(source, member, following)
         target[bucket >> 6] |= np.uint64(1) << np.uint64(bucket & 63)
-        extrema[bucket] = np.uint64(least - begin) | np.uint64(greatest - begin) << np.uint64(32)
-        excess = max(excess, greatest * unit - bucket * step)
+        excess = max(excess, member * unit - bucket * step)
+        member = least(source, following, end)
     return excess
+
+
+@kernel
+def regrid(source: Words, unit: int, step: int, first: int, stop: int, target: Words) -> int:
+    """Fill buckets `first` to `stop`. Returns the most that a member lies into its bucket."""
+    if 2 * step <= unit or step // unit >= 63:
+        return _by_members(source, unit, step, first, stop, target)
+    return _by_buckets(source, unit, step, first, stop, target)

@@ -1,11 +1,11 @@
-"""Round values down to smooth multiples of a unit.
+"""Round values down to smooth multiples of rho.
 
-A value's remainder by unit * product is what it would lose. The products are tried in order.
+A value's remainder modulo rho * product is what it would lose.
 
 Source: The rounding step of Wu and Chen, arXiv 2212.02883.
-Problem: For each unit and value, find the first product that rounds it within its allowed loss.
-Cost: O(units * values * products) time, and no memory beyond the output.
-Limits: Each unit times each product is positive and below 2^63.
+Problem: For each value, find the product that leaves the least remainder.
+Cost: O(values * products) time, and no memory beyond the output.
+Limits: Rho times each product is positive and below 2^63.
 """
 
 from subsetsum_kernels.arrays import Integers
@@ -13,15 +13,15 @@ from subsetsum_kernels.cpu.compiler import kernel
 
 
 @kernel
-def choose_products(
-    values: Integers, losses: Integers, units: Integers, products: Integers, chosen: Integers
-) -> None:
-    """Set chosen[u, v] to the first product p that rounds value v to a multiple of unit u * p
-    within that value's allowed loss, or to -1."""
-    for u in range(len(units)):
-        for v in range(len(values)):
-            chosen[u, v] = -1
-            for p in range(len(products)):
-                if values[v] % (units[u] * products[p]) <= losses[v]:
-                    chosen[u, v] = p
-                    break
+def choose_products(values: Integers, rho: int, products: Integers, chosen: Integers) -> None:
+    """Set chosen[v] to the position of the first product with the least remainder."""
+    for v in range(len(values)):
+        multiple = values[v] // rho
+        best, least = 0, multiple % products[0]
+        for p in range(1, len(products)):
+            if least == 0:
+                break
+            remainder = multiple % products[p]
+            if remainder < least:
+                best, least = p, remainder
+        chosen[v] = best

@@ -25,8 +25,7 @@ def _first_member(arena: Words, offset: int, start: int, stop: int, direction: i
 def bucket_extrema(arena: Words, jobs: Integers, starts: Integers, excess: Integers) -> None:
     """Mark occupied buckets, and raise excess[job] to the most a member lies into its bucket.
 
-    A job is (source offset, source cells, unit, step, target offset, extrema offset or -1).
-    Extrema are kept as least | greatest << 32, counted from the bucket's first cell.
+    A job is (source offset, source cells, unit, step, target offset).
     """
     for element in range(cuda.grid(1), starts[len(jobs)], cuda.gridsize(1)):
         job = job_of(starts, element)
@@ -39,9 +38,6 @@ def bucket_extrema(arena: Words, jobs: Integers, starts: Integers, excess: Integ
         greatest = _first_member(arena, jobs[job, 0], end - 1, least - 1, -1)
         mark = np.uint64(1) << np.uint64(bucket & 63)
         cuda.atomic.or_(arena, jobs[job, 4] + (bucket >> 6), mark)
-        if jobs[job, 5] >= 0:
-            upper_half = np.uint64(greatest - begin) << np.uint64(32)
-            arena[jobs[job, 5] + bucket] = np.uint64(least - begin) | upper_half
         lead = greatest * unit - bucket * step
         if lead > excess[job]:  # A stale read only costs an atomic that changes nothing.
             cuda.atomic.max(excess, job, lead)

@@ -1,4 +1,4 @@
-"""Round values down to smooth multiples of a unit, a thread for each unit and value."""
+"""Round values down to smooth multiples of rho, a thread for each value."""
 
 from numba import cuda
 
@@ -7,13 +7,13 @@ from subsetsum_kernels.cuda.common import kernel
 
 
 @kernel
-def choose_products(
-    values: Integers, losses: Integers, units: Integers, products: Integers, chosen: Integers
-) -> None:
+def choose_products(values: Integers, rho: int, products: Integers, chosen: Integers) -> None:
     """The CPU kernel of the same name says what is chosen."""
-    for element in range(cuda.grid(1), len(units) * len(values), cuda.gridsize(1)):
-        u, v = element // len(values), element % len(values)
-        p = 0
-        while p < len(products) and values[v] % (units[u] * products[p]) > losses[v]:
-            p += 1
-        chosen[u, v] = p if p < len(products) else -1
+    for v in range(cuda.grid(1), len(values), cuda.gridsize(1)):
+        multiple = values[v] // rho
+        best, least = 0, multiple % products[0]
+        for p in range(1, len(products)):
+            remainder = multiple % products[p]
+            if remainder < least:
+                best, least = p, remainder
+        chosen[v] = best

@@ -8,7 +8,7 @@ from numba import float32, float64, int64, uint8, uint64
 
 WORDS, VECTOR, TABLE, REALS = uint64[::1], int64[::1], int64[:, ::1], float64[:, ::1]
 SIGNATURES = {
-    ("rounding", "choose_products"): (VECTOR, VECTOR, VECTOR, VECTOR, TABLE),
+    ("rounding", "choose_products"): (VECTOR, int64, VECTOR, VECTOR),
     ("shift_or", "add_items"): (WORDS, WORDS, TABLE, VECTOR, int64[:, :, ::1], int64),
     ("extrema", "bucket_extrema"): (WORDS, TABLE, VECTOR, VECTOR),
     ("signals", "unpack"): (WORDS, TABLE, REALS),

@@ -9,13 +9,14 @@ from gpu_subsetsum.backends import placement, prices, rows
 from gpu_subsetsum.backends.cpu.trees import CpuBackend
 from gpu_subsetsum.backends.cuda import devices
 from gpu_subsetsum.backends.cuda import trees as cuda
-from gpu_subsetsum.backends.protocol import ItemsJob, Row
+from gpu_subsetsum.backends.protocol import ItemsJob, Row, Stage
 from gpu_subsetsum.batch import pools
 from gpu_subsetsum.batch.generators import generate
 from gpu_subsetsum.batch.pools import worker_environment
 from gpu_subsetsum.cli import main
-from gpu_subsetsum.methods.wu_chen.evaluation import Plan, Rows
-from gpu_subsetsum.methods.wu_chen.nodes import Extend, Merge, Regrid, Zero
+from gpu_subsetsum.methods.sumsets.evaluation import ComputedTree
+from gpu_subsetsum.methods.sumsets.nodes import Extend, Merge, Regrid, Zero
+from gpu_subsetsum.methods.sumsets.plan import Plan
 from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.model.options import Options
 from tests.backends.cuda import stand_in
@@ -35,13 +36,13 @@ def level_of(pairs):
     items = [np.array([900 + k % 7, 950, 1000]) for k in range(2 * pairs)]
     leaves = [Regrid(Extend(Zero(1), leaf, np.arange(3), 10**6), 3) for leaf in items]
     root = Zero(1)
-    root.children = tuple(Merge(*leaves[2 * k : 2 * k + 2], 10**6) for k in range(pairs))
+    root.children = tuple(Merge(*leaves[2 * k : 2 * k + 2], 10**6, False) for k in range(pairs))
     return root
 
 
 def merged_rows(root, backend):
-    computed = Rows(Plan(root), backend, backend.context)
-    return lambda: [rows.members(merge.read(computed)).tolist() for merge in root.children]
+    computed = ComputedTree(Plan(root), backend, backend.context)
+    return lambda: [rows.members(computed.ask(merge.row)).tolist() for merge in root.children]
 
 
 def test_calls_for_a_level_do_not_grow_with_its_nodes():
@@ -67,7 +68,7 @@ def test_a_full_device_means_smaller_chunks(monkeypatch):
 def test_a_device_that_is_too_small_hands_over_to_the_cpu(monkeypatch, room):
     monkeypatch.setattr(Device, "capacity", Device.used + room)
     with pytest.warns(RuntimeWarning, match="going on with the CPU"):
-        split = partition(ITEMS, eps=1e-5, method="smooth", backend="cuda")
+        split = partition(ITEMS, eps=1e-5, method="wu_chen", backend="cuda")
     assert split.backend == "cpu"
     assert split.total >= (1 - 1e-5) * partition(ITEMS, eps=0).total
 
@@ -106,11 +107,11 @@ def test_items_may_be_on_the_device():
 def test_info_checks_the_device():
     result = CliRunner().invoke(main, ["info", "--check"])
     assert result.exit_code == 0 and "CUDA device 1: Stand-in" in result.output
-    assert [line[-2:] for line in result.output.splitlines() if line[:5] == "cuda "] == ["ok"] * 11
+    assert [line[-2:] for line in result.output.splitlines() if line[:5] == "cuda "] == ["ok"] * 13
 
 
 def test_info_reports_a_broken_kernel(monkeypatch):
-    monkeypatch.setattr(cuda.CudaBackend, "add_items", lambda *_: None)
+    monkeypatch.setattr(cuda.CudaBackend, "_add_items", lambda *_: None)
     result = CliRunner().invoke(main, ["info", "--check"])
     assert result.exit_code == 1 and "FAILED" in result.output
 
@@ -153,9 +154,9 @@ def test_short_rows_take_many_items_in_a_launch_and_plans_pay_for_launches():
     backend = cuda.CudaBackend(SolveContext())
     arena, items = backend.allocate(200), np.arange(1, 71)
     backend.store(arena, 0, np.ones(1, np.uint64))
-    backend.add_items(arena, [ItemsJob(Row(0, 1), items, Row(1, 2486))])
+    backend.compute(arena, [Stage([ItemsJob(Row(0, 1), items, Row(1, 2486))])])
     assert Device.calls["launch"] == 10
-    assert rows.members(backend.fetch(arena, 1, 40)).tolist() == list(range(2486))
+    assert rows.members(backend.fetch(arena, [Row(1, 2486)])[0]).tolist() == list(range(2486))
     assert Extend(Zero(1), items, items, 10**6).work(prices.CUDA) > 10 * prices.CUDA.launch
 
 

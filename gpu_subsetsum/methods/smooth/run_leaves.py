@@ -1,6 +1,11 @@
 """Leaves that are built as runs and then painted on a grid, under a tree of packed rows.
 
 Such a leaf rounds once, not once for each item, so its grid is as coarse as a merge's.
+
+Source: Our own.
+Problem: Plan the subset sums of items whose sums lie in narrow bands, to within a budget.
+Cost: For m leaves, O(n / m) passes over the runs of each, and a sumset tree of m sets.
+Limits: The estimate holds only if there is about one run in each period.
 """
 
 from collections import Counter
@@ -11,15 +16,21 @@ from gpu_subsetsum.backends import rows
 from gpu_subsetsum.backends.protocol import Costs, Words
 from gpu_subsetsum.methods.dp.checkpoints import STORE_BYTES, CheckpointedSweep
 from gpu_subsetsum.methods.shared import costs as list_costs
-from gpu_subsetsum.methods.wu_chen.evaluation import Plan
-from gpu_subsetsum.methods.wu_chen.nodes import OnHost, Reader
-from gpu_subsetsum.methods.wu_chen.sparse_groups import Planned
-from gpu_subsetsum.methods.wu_chen.sumset_trees import tree
+from gpu_subsetsum.methods.sumsets.nodes import Descent, OnHost, Reader
+from gpu_subsetsum.methods.sumsets.plan import Plan
+from gpu_subsetsum.methods.sumsets.preparation import Planned, Setting
+from gpu_subsetsum.methods.sumsets.trees import tree
+from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.numbers.integers import Indices, as_float, exact_sum
 
-_LEAST_ITEMS = 4
-_MOST_LEAVES = 1 << 10
-_STEPS_AN_ITEM = 3  # For each run of the finished leaf: its passes, their checkpoints, the oracle.
+
+class Tuning:
+    """Values that steer the plan. None affects whether an answer is valid."""
+
+    # Past either of these, the calls for a leaf cost more than its runs.
+    least_leaf_items, most_leaves = 4, 1 << 10
+    # For each item and each run of the finished leaf: its pass, its checkpoint, and the oracle.
+    steps_per_run = 3
 
 
 class RunLeaf(OnHost):
@@ -40,24 +51,24 @@ class RunLeaf(OnHost):
         return int(min(self._share * STORE_BYTES, 16 * self._runs * len(self.items)))
 
     def work(self, costs: Costs) -> float:
-        steps = _STEPS_AN_ITEM * self._runs * list_costs.INTERVAL_STEP
+        steps = Tuning.steps_per_run * self._runs * list_costs.INTERVAL_STEP
         return costs.node + len(self.items) * (2 * list_costs.ARRAY_CALL + steps)
 
     def compute(self, reader: Reader) -> Words:
         cap = self.cells * self.unit - 1
-        self._trail = CheckpointedSweep(self.unit - 1, cap, reader.context, self._share)
+        self._table = CheckpointedSweep(self.unit - 1, cap, reader.context, self._share)
         for label, item in zip(self.labels.tolist(), self.items.tolist(), strict=True):
             reader.context.check()
-            self._trail.add(label, item, 0, cap)
-        lows, highs = (np.asarray(ends) for ends in (self._trail.sums.lows, self._trail.sums.highs))
+            self._table.add(label, item, 0, cap)
+        lows, highs = (np.asarray(ends) for ends in (self._table.sums.lows, self._table.sums.highs))
         return rows.row_of_runs(lows // self.unit, highs // self.unit, self.cells)
 
-    def recover(self, cell: int, reader: Reader) -> Indices:
-        return self._trail.recover((cell + 1) * self.unit - 1)
+    def descend(self, cell: int, reply: None, context: SolveContext) -> Descent:
+        return Descent(labels=self._table.recover((cell + 1) * self.unit - 1))
 
 
 def plan_on_run_leaves(
-    values: Indices, budget: int, cap: int, period: int, costs: Costs
+    values: Indices, period: int, budget: int, cap: int, setting: Setting
 ) -> Planned:
     """Twice the leaves halve the work on runs, and add a level of transforms on a finer grid."""
     order = np.argsort(values, kind="stable")
@@ -65,15 +76,16 @@ def plan_on_run_leaves(
 
     def planned(count: int, leaf_budget: int) -> Planned:
         unit, parts = leaf_budget // count + 1, (order[first::count] for first in range(count))
-        leaves = [RunLeaf(values[own], own, unit, cap, period, 2 / count) for own in parts]
-        root = tree(leaves, budget - leaf_budget, cap, costs)
-        return Planned(root, Counter(groups=count, plain_items=len(order)))
+        leaves = [RunLeaf(values[part], part, unit, cap, period, 2 / count) for part in parts]
+        root = tree(leaves, budget - leaf_budget, cap, setting.shift_costs)
+        note = f"groups: {len(order)} items are folded, and summed as runs in {count} leaves"
+        return Planned(root, Counter(groups=count, plain_items=len(order)), (note,))
 
     def work(plan: Planned) -> float:
-        return Plan(plan.root.at_one_target()).work(costs)
+        return Plan(plan.root.at_one_target()).work(setting.backend.costs)
 
     best, count = planned(4, budget), 8
-    while count <= min(_MOST_LEAVES, len(order) // _LEAST_ITEMS):
+    while count <= min(Tuning.most_leaves, len(order) // Tuning.least_leaf_items):
         other = min((planned(count, share) for share in (budget, budget // 2)), key=work)
         if work(other) >= work(best):
             break

@@ -1,4 +1,10 @@
-"""Join two sets at one target, in time linear in their runs, without making their sumset."""
+"""Join two sets at one target without making their sumset, by a two-pointer walk on their runs.
+
+Source: Folklore, as in Horowitz and Sahni's meet in the middle, 1974.
+Problem: Find the point of A + B nearest to a target on its valid side.
+Cost: Linear in the runs of A and B.
+Limits: None.
+"""
 
 from typing import NamedTuple
 

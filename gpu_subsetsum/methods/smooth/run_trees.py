@@ -3,9 +3,14 @@
 Two sets of runs are merged at least cost by offering the items of one to the other: a set of k
 items has over k runs unless it is dense. So each child grows item by item. The root is never built.
 The children are joined at the target, from time to time, and the work stops as soon as they are
-dense enough to settle the answer (Chen, Lian, Mao and Zhang, arXiv 2402.11426).
+dense enough to settle the answer.
 
 The items may have been rounded: a subset's sum lies up to `loss` above its place among the runs.
+
+Source: The early stop is from Chen, Lian, Mao and Zhang, arXiv 2402.11426.
+Problem: Settle an instance in either sense, with single or with reusable items.
+Cost: O(n / eps) time at worst, and O(1 / eps) memory for each checkpoint.
+Limits: With rounded items, a best sum at the edge of the target stays unsettled.
 """
 
 from collections.abc import Callable, Generator
@@ -19,18 +24,25 @@ from gpu_subsetsum.methods.dp.intervals import Intervals
 from gpu_subsetsum.methods.dp.item_order import undominated, useful_first
 from gpu_subsetsum.methods.dp.unwinding import unwind_counts
 from gpu_subsetsum.methods.shared import costs
-from gpu_subsetsum.methods.shared.bundles import Bundles
+from gpu_subsetsum.methods.sumsets.joining import join_at, join_work
 from gpu_subsetsum.methods.wu_chen.bundling import bundle_small, thinned
-from gpu_subsetsum.methods.wu_chen.joining import join_at, join_work
 from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.model.instance import Incumbent, Sense, total_of
 from gpu_subsetsum.model.steps import Step, Steps
 from gpu_subsetsum.numbers.integers import Indices, Integers, as_float, exact_sum, scattered
 
-_JOIN_SHARE = 0.1  # Of the work on the children, this much more goes into early joins.
-_RELAXED_PASSES = 3  # What a reusable item takes, once the set is nearly complete.
-_WITH_ORACLE = 2.5  # A pass with its checkpoint and its part of the recovery, against a bare one.
-_FIRST_SAMPLE = 16
+
+class Tuning:
+    """Values that steer the search. None affects whether an answer is valid."""
+
+    # Of the work on the children, this much more goes into early joins.
+    join_share = 0.1
+    # The passes that a reusable item takes, once the set is nearly complete.
+    relaxed_passes = 3
+    # A pass with its checkpoint and its part of the recovery, against a bare one.
+    with_oracle = 2.5
+    # Samples of reusable items start at this size, and grow fourfold up to this part of all.
+    first_sample, largest_sample_share = 16, 1 / 8
 
 
 @dataclass(frozen=True)
@@ -70,67 +82,98 @@ class Root:
                     self.offer(end, found.right_window(end, spread))
 
 
+class _Children:
+    """Two sweeps that share the rounded items between them."""
+
+    def __init__(self, incumbent: Incumbent, budget: int, context: SolveContext) -> None:
+        self._incumbent, self._context = incumbent, context
+        self.cap = cap = incumbent.cap + incumbent.slack
+        with context.stage("rounding"):
+            small, bundling = bundle_small(incumbent.instance.values, budget // 4)
+            equal, rounding = thinned(small.values, budget - bundling, cap + budget, cap)
+            self.loss = bundling + rounding
+            self.spread = incumbent.slack - self.loss
+            kept = undominated(equal.values, self.spread, cap, context)
+        self._bundlings, self.items = (kept, equal, small), kept.values
+        self.ceiling = cap + 2 * self.spread + 2
+        self.tables = [CheckpointedSweep(self.spread, self.ceiling, context) for _ in range(2)]
+        self.totals = [0, 0]
+        self.is_waiting = np.ones(len(self.items), bool)
+        self._previous_lengths = [0, 0]
+        self._widest = min(self.ceiling, exact_sum(self.items) // 2 + 1)
+
+    @property
+    def lighter(self) -> int:
+        return int(self.totals[1] < self.totals[0])
+
+    def forecast(self, index: int, items_left: int) -> Step:
+        side, item = self.lighter, int(self.items[index])
+        sums, widest = self.tables[side].sums, self._widest
+        step = sums.forecast(self._previous_lengths[side], items_left, self.ceiling, self._context)
+        # A list that has stopped doubling still grows with its span.
+        growth = (1 + as_float(widest // min(widest, max(item, self.totals[side])))) / 2
+        length = min(len(sums) * growth, sums.longest(self.ceiling))
+        remaining = items_left * sums.pass_work(length) * Tuning.with_oracle
+        return Step(step.work, max(step.remaining, remaining))
+
+    def add(self, index: int, work_ahead: float) -> None:
+        side, item = self.lighter, int(self.items[index])
+        self._previous_lengths[side] = len(self.tables[side].sums)
+        self.tables[side].add(index, item, 0, self.ceiling, work_ahead)
+        self.totals[side] += item
+        self.is_waiting[index] = False
+
+    def root(self, right: Intervals | None = None) -> Root:
+        return Root(self.tables[0].sums, right or self.tables[1].sums, self.loss, self._offer)
+
+    def _offer(self, end: int, right_end: int) -> None:
+        right = self.tables[1].recover(right_end)
+        taken = np.concatenate((self.tables[0].recover(end - exact_sum(self.items[right])), right))
+        for bundles in self._bundlings:
+            taken = bundles.items_of(taken)
+        self._incumbent.offer(taken)
+
+
 def grow_bounded(incumbent: Incumbent, budget: int, context: SolveContext) -> Steps:
     """Settles the incumbent, unless a `budget` for rounding leaves the target's edge in doubt."""
     values = incumbent.instance.values
     yield Step(len(values) * 3 * costs.ITEM_SORT * costs.width_factor(values))
-    cap = incumbent.cap + incumbent.slack
-    with context.stage("rounding"):
-        small, loss = bundle_small(values, budget // 4)
-        equal, rounding = thinned(small.values, budget - loss, cap + budget, cap)
-        loss += rounding
-        spread = incumbent.slack - loss
-        kept = undominated(equal.values, spread, cap, context)
-    items, ceiling = kept.values, cap + 2 * spread + 2
-    trails, totals = [CheckpointedSweep(spread, ceiling, context) for _ in range(2)], [0, 0]
-
-    def offer(end: int, right_end: int) -> None:
-        right = trails[1].recover(right_end)
-        taken = np.concatenate((trails[0].recover(end - exact_sum(items[right])), right))
-        incumbent.offer(_through([kept, equal, small], taken))
-
-    def root(right: Intervals | None = None) -> Root:
-        return Root(trails[0].sums, right or trails[1].sums, loss, offer)
-
-    waiting, previous = np.ones(len(items), bool), [0, 0]
-    widest = min(ceiling, exact_sum(items) // 2 + 1)
-    chains = len(chains_of(items, spread)[0])
-    spent, join_due, relaxed_due = 0.0, 0.0, 0.0
+    children = _Children(incumbent, budget, context)
+    items, tables = children.items, children.tables
+    chains = len(chains_of(items, children.spread)[0])
+    spent = join_due = relaxation_due = 0.0
     context.counts["groups"] += 2
-    for done, index in enumerate(useful_first(items, trails[0], cap)):
-        side, left = int(totals[1] < totals[0]), len(items) - done
-        trail, item = trails[side], int(items[index])
-        step = trail.sums.forecast(previous[side], left, ceiling, context)
-        # A list that has stopped doubling still grows with its span.
-        growth = (1 + as_float(widest // min(widest, max(item, totals[side])))) / 2
-        length = min(len(trail.sums) * growth, trail.sums.longest(ceiling))
-        remaining = max(step.remaining, left * trail.sums.pass_work(length) * _WITH_ORACLE)
-        yield Step(step.work, remaining)
-        previous[side], pass_work = len(trail.sums), trail.sums.pass_work()
-        trail.add(index, item, 0, ceiling, left * pass_work)
-        totals[side], waiting[index], spent = totals[side] + item, False, spent + step.work
+    for done, index in enumerate(useful_first(items, tables[0], children.cap)):
+        items_left, table = len(items) - done, tables[children.lighter]
+        step = children.forecast(index, items_left)
+        yield step
+        pass_work = table.sums.pass_work()
+        children.add(index, items_left * pass_work)
+        spent += step.work
         context.fraction = done / len(items)
         context.counts["plain_items"] += 1
-        relaxing = chains * _RELAXED_PASSES * pass_work
-        if 4 * spent > max(relaxing, relaxed_due) and left * pass_work > 3 * relaxing:
-            relaxed_due, join_due = 16 * spent, 0.0
-            relaxed = yield from _with_any_number(trails[1].sums, items[waiting], ceiling, context)
+
+        # Now and then, bound the optimum by letting the waiting items repeat, if that is far
+        # cheaper than to add them.
+        relaxing = chains * Tuning.relaxed_passes * pass_work
+        if 4 * spent > max(relaxing, relaxation_due) and items_left * pass_work > 3 * relaxing:
+            relaxation_due, join_due = 16 * spent, 0.0
+            waiting = items[children.is_waiting]
+            relaxed = yield from _with_any_number(
+                tables[1].sums, waiting, children.ceiling, context
+            )
             if relaxed:
-                root(relaxed).tighten(incumbent, context)
-        if spent >= join_due and sum(totals) + incumbent.slack + loss >= incumbent.bound:
-            join_due = spent + join_work(trail.sums) / _JOIN_SHARE
-            root().settle(incumbent, context)
+                children.root(relaxed).tighten(incumbent, context)
+
+        reach = sum(children.totals) + incumbent.slack + children.loss
+        if spent >= join_due and reach >= incumbent.bound:
+            join_due = spent + join_work(table.sums) / Tuning.join_share
+            children.root().settle(incumbent, context)
         if incumbent.settled:
-            context.counts["dense_items"] += left - 1
+            context.counts["dense_items"] += items_left - 1
             return
-    root().tighten(incumbent, context)
-    root().settle(incumbent, context)
-
-
-def _through(stages: list[Bundles], taken: Indices) -> Indices:
-    for bundles in stages:
-        taken = bundles.items_of(taken)
-    return taken
+    children.root().tighten(incumbent, context)
+    children.root().settle(incumbent, context)
 
 
 def _with_any_number(
@@ -139,7 +182,7 @@ def _with_any_number(
     """Items that repeat cover more sums, in fewer passes. None if they cover far too many."""
     longest, (leasts, mosts) = 4 * len(sums), chains_of(items, sums.slack)
     for done, (least, most) in enumerate(zip(leasts.tolist(), mosts.tolist(), strict=True)):
-        work = _RELAXED_PASSES * sums.pass_work()
+        work = Tuning.relaxed_passes * sums.pass_work()
         yield Step(work, 2 * work * (len(leasts) - done))
         while least <= cap and (grown := sums.plus(least, most, cap, context)) is not sums:
             sums, least, most = grown, 2 * least, 2 * most
@@ -157,7 +200,8 @@ def grow_reusable(incumbent: Incumbent, context: SolveContext) -> Steps:
     yield Step(len(values) * costs.ITEM_SORT / 4 * costs.width_factor(values))
     cap = incumbent.cap + spread
     ceiling = (cap + min(cap, int(values.max()))) // 2 + 2 * spread + 2
-    sizes = [_FIRST_SAMPLE << 2 * k for k in range(32) if 8 * _FIRST_SAMPLE << 2 * k <= len(values)]
+    growing = (Tuning.first_sample * 4**power for power in range(32))
+    sizes = [size for size in growing if size <= Tuning.largest_sample_share * len(values)]
     for size in (*sizes, len(values)):
         sample = scattered(len(values), size)
         closure = Closure(values[sample], spread, ceiling, context)
@@ -177,13 +221,11 @@ def grow_reusable(incumbent: Incumbent, context: SolveContext) -> Steps:
 def _doubled(sums: Intervals, sample: Indices, incumbent: Incumbent, context: SolveContext) -> Root:
     def offer(end: int, right_end: int) -> None:
         values = incumbent.instance.values[sample]
-        halves = [unwind_counts(values, right_end, sums.meet_each, context)]
-        halves.append(
-            unwind_counts(values, end - total_of(values, *halves[0]), sums.meet_each, context)
-        )
-        indices, slots = np.unique(np.concatenate([own for own, _ in halves]), return_inverse=True)
+        right = unwind_counts(values, right_end, sums.meet_each, context)
+        left = unwind_counts(values, end - total_of(values, *right), sums.meet_each, context)
+        indices, slots = np.unique(np.concatenate((right[0], left[0])), return_inverse=True)
         counts = np.zeros(len(indices), object)
-        np.add.at(counts, slots, np.concatenate([own.astype(object) for _, own in halves]))
+        np.add.at(counts, slots, np.concatenate((right[1], left[1]), dtype=object))
         incumbent.offer(sample[indices], counts)
 
     return Root(sums, sums, 0, offer)

@@ -14,18 +14,23 @@ from gpu_subsetsum.batch.generators import generate
 
 def test_smooth_really_rounds_and_convolves(sumset_path):
     items = np.random.default_rng(1).integers(10**11, 2 * 10**11, 22)
-    stats = partition(items, eps=1e-4, method="smooth").stats
+    options = {"eps": 1e-4, "method": "smooth", "smoothness": 2}
+    stats = partition(items, **options).stats
     assert stats["groups"] >= 1 and stats["smooth_items"] >= 16 and stats["bitset_words"] > 0
-    assert (subset_sums(items, eps=1e-4, method="smooth").stats["fft_cells"] > 0) == (
-        sumset_path == "fft"
-    )
+    assert (subset_sums(items, **options).stats["fft_cells"] > 0) == (sumset_path == "fft")
     assert {"rounding", "trees", "recover", "total"} <= set(stats["seconds"])
+
+
+def test_with_few_picks_one_rounded_bitset_is_cheapest():
+    items = np.random.default_rng(1).integers(10**11, 2 * 10**11, 900)
+    stats = subset_sums(items, eps=1e-5, cap=5 * 10**11, method="smooth").stats
+    assert (stats["smoothness"], stats["fft_cells"], len(stats["levels"])) == (1, 0, 1)
 
 
 def test_smooth_finds_dense_groups():
     items = np.random.default_rng(2).integers(10**11, 10**12, 3000)
     split = partition(items, eps=1e-6, method="smooth")
-    assert split.stats["dense_items"] == 3000 and split.stats["smooth_items"] > 0
+    assert split.stats["dense_items"] == 3000
     assert split.total >= (1 - 1e-6) * (int(items.sum()) // 2)
 
 

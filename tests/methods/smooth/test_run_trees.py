@@ -7,7 +7,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from gpu_subsetsum.methods.shared.folding import find_fold
-from gpu_subsetsum.methods.wu_chen import run_trees
+from gpu_subsetsum.methods.smooth import run_trees
 from gpu_subsetsum.model.instance import Incumbent, Instance
 from tests.reference import SENSES, array, assert_valid, finished, incumbents, optimum_of
 
@@ -19,7 +19,7 @@ def with_budget(budget, incumbent, run):
 @pytest.mark.parametrize("relaxed_passes", [3, 0.01])
 @given(incumbent=incumbents(largest=2**90))
 def test_unrounded_children_always_settle(monkeypatch, relaxed_passes, incumbent):
-    monkeypatch.setattr(run_trees, "_RELAXED_PASSES", relaxed_passes)
+    monkeypatch.setattr(run_trees.Tuning, "relaxed_passes", relaxed_passes)
     assert finished(partial(with_budget, 0), incumbent).settled
 
 
