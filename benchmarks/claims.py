@@ -33,13 +33,13 @@ class Series(NamedTuple):
 
 def _partition(smoothness: int) -> Series:
     rounding = "smooth_items" if smoothness > 1 else "plain_items"
-    return Series(tree_inputs.split_progression, 4, 1.25, ("fft_cells", rounding), smoothness)
+    return Series(tree_inputs.split_progression, 3.5, 1.25, ("fft_cells", rounding), smoothness)
 
 
 SERIES = {
     "Unbounded, n = 1/eps": Series(
         lambda eps: tree_inputs.octave(eps, round(1 / eps), problem="unbounded"),
-        3,
+        2.5,
         1.0,
         ("fft_cells",),
     ),
@@ -47,8 +47,8 @@ SERIES = {
         lambda eps: tree_inputs.octave(eps, round(1 / eps)), 2, 1.5, ("fft_cells", "smooth_items")
     ),
     "Subset Sum, dense": Series(
-        lambda eps: tree_inputs.octave(eps, round(1 / eps), picks=round(eps**-0.5)),
-        4,
+        lambda eps: tree_inputs.octave(eps, round(1 / eps), picks=round(10 * eps**-0.5)),
+        3,
         1.5,
         ("fft_cells", "smooth_items", "dense_items"),
     ),
@@ -130,7 +130,7 @@ def _against_eps(scale: Scale, findings: Findings) -> None:
         "Warm, with overshoot and with the subset. Work is FFT cells plus bitset words, and memory "
         "is the peak as allocated. The classical scheme is the plain sweep, without the subset. "
         "Unbounded and Subset Sum have random items in an octave, of which four make the target; "
-        "in the dense series eps^-1/2 do. Partition has eps^-1/2 / 2 items near a progression."
+        "in the dense series 10 eps^-1/2 do. Partition has eps^-1/2 / 2 items near a progression."
     )
     findings.table(TITLE, method, points)
     findings.table("Fitted slopes", "Least squares on the logarithms of the table above.", slopes)

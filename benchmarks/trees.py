@@ -39,7 +39,7 @@ def _solved(case: Case, **options: Any) -> Any:
 def _seconds(case: Case, method: str, limit: float) -> float:
     """Endless if the method refuses or runs out of time."""
     try:
-        return steady_seconds(partial(_solved, case, method=method, time_limit=limit), limit / 4)
+        return steady_seconds(partial(_solved, case, method=method, time_limit=limit), limit / 8)
     except LimitError:
         return math.inf
 

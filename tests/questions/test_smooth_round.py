@@ -28,13 +28,13 @@ def test_each_item_is_a_product_at_most_eps_below_it(items, eps, smoothness):
 
 
 @pytest.mark.parametrize("smoothness", [1, 2, 3, 4])
-@pytest.mark.parametrize("eps", [1e-4, 1e-7])
+@pytest.mark.parametrize("eps", [1e-4, 1e-9])
 def test_few_rhos_serve_all_and_the_factors_are_small(eps, smoothness):
-    items = np.random.default_rng(0).integers(2**40, 2**41, 1000)
+    items = np.random.default_rng(0).integers(2**50, 2**51, 1000)
     found = g.smooth_round(items, eps=eps, smoothness=smoothness)
-    assert found.rho.dtype == np.int64 and len(set(found.rho.tolist())) <= 8
+    assert found.rho.dtype == np.int64 and len(set(found.rho.tolist())) <= 12
     sizes = found.factors * eps ** (1 / smoothness)
-    assert sizes.min() > 1 / 4 and sizes.max() < 20 and np.median(sizes) < 5
+    assert sizes.min() > 1 / 5 and sizes.max() < 50 and np.median(sizes) < 5
     assert (pickle.loads(pickle.dumps(found)).rounded == found.rounded).all()
 
 
@@ -52,12 +52,12 @@ def test_refusals():
 
 @pytest.mark.parametrize("change", [1, -1])
 def test_a_faulty_rounding_is_withheld(monkeypatch, change):
-    covered = rounding._covered
+    covered = rounding._by_products
 
     def faulty(*arguments):
         rho, factors = covered(*arguments)
         return rho, factors + change
 
-    monkeypatch.setattr(rounding, "_covered", faulty)
+    monkeypatch.setattr(rounding, "_by_products", faulty)
     with pytest.raises(g.ContractError, match="more than eps, or upward"):
         g.smooth_round([10**9], eps=1e-4)

@@ -7,7 +7,7 @@ sums of the seeds: as a bitset in the paper's scheme, and as intervals where tha
 Source: Our own, in place of Galil and Margalit, SIAM Journal on Computing, 1991.
 Problem: Among the items of one size class, find seeds whose solid range is as long as its largest.
 Cost: For k seeds of size x, O(k^3 x / (64 slack)) by bitset, and O(k^2 x / slack) by intervals.
-Limits: At most 128 seeds are tried. Finding none proves nothing.
+Limits: At most some hundred seeds are tried. Finding none proves nothing.
 """
 
 import math
@@ -74,17 +74,29 @@ def seeds_by_sweep(
 def seeds_by_bitset(
     items: Indices, slack: int, cap: int, context: SolveContext, is_draft: bool
 ) -> Seeds | None:
-    """The k seeds are rounded down to a grid so fine that k + 16 cells fit into the slack."""
     largest, band = int(items[-1]), int(items[-1] - items[0]) + 1
     count = max(
         math.ceil(math.log2(1 + largest / (slack + 1))) + Tuning.spare_seeds,
         Tuning.seeds_per_band * largest // band,
     )
-    positions = np.sort(scattered(len(items), min(count, Tuning.most_bitset_seeds)))
+    count = min(count, len(items), Tuning.most_bitset_seeds)
+    # Drawn with a fixed seed. Evenly spread items would lie near a progression, with few sums.
+    order = np.random.default_rng(0).choice(len(items), min(2 * count, len(items)), replace=False)
+    seeds = _solid(items, order[:count], slack, cap, Tuning.most_cells[is_draft], context)
+    if seeds is None and count < len(order):  # A second try, only where it is cheap.
+        seeds = _solid(items, order, slack, cap, min(Tuning.most_cells), context)
+    return seeds
+
+
+def _solid(
+    items: Indices, positions: Indices, slack: int, cap: int, most_cells: int, context: SolveContext
+) -> Seeds | None:
+    """The k seeds are rounded down to a grid so fine that k + 16 cells fit into the slack."""
+    positions = np.sort(positions)
     total = exact_sum(items[positions])
     grid = max(1, slack // (_WINDOW_CELLS + len(positions)))
     cells = total // grid + 1
-    if total > cap or cells > Tuning.most_cells[is_draft] or not context.fits(cells):
+    if total > cap or cells > most_cells or not context.fits(cells):
         return None
     rounded = items[positions] // grid
     row = rows.item_sums(rounded, cells, context)
@@ -96,7 +108,7 @@ def seeds_by_bitset(
     first = middle + 1 - int(np.append(has_gap[middle::-1], True).argmax())
     stop = middle + int(np.append(has_gap[middle:], True).argmax())
     edge = max(8 * first * grid + slack, total - 8 * (stop - 1) * grid)
-    if total - 2 * edge < largest:
+    if total - 2 * edge < items[-1]:
         return None
 
     def recover(end: int) -> Indices:

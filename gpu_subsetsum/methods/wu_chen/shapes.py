@@ -113,13 +113,16 @@ def _first_shapes(count: int, setting: Setting) -> Iterator[Shape]:
     if given == 1:
         return
     smoothness, leaves = int(given or 2), count / LEAF_ITEMS
-    # With many picks, a product for each leaf is best. With few, the exact merges within the
-    # products balance those between them, and need no budget.
-    for products, share in ((leaves, 0.5), (math.sqrt(leaves), 1.0)):
-        least = min(products, MAX_PRODUCTS) ** (1 / (smoothness - 1))
-        yield Shape(
-            smoothness, leaf_items, max(2, round(least)), octaves=octaves, rounding_share=share
-        )
+
+    def shape(products: float, matches: float, share: float) -> Shape:
+        least = max(2, round(min(products, MAX_PRODUCTS) ** (1 / (smoothness - 1))))
+        return Shape(smoothness, leaf_items, least, matches, octaves=octaves, rounding_share=share)
+
+    # With many picks only the mean loss counts, so no item need be left out. Each product gets one
+    # leaf, with room to spare, as they share the items unevenly.
+    yield shape(1.25 * leaves, matches=12, share=0.375)
+    # With few picks, the merges within the products balance those between them, and all are exact.
+    yield shape(math.sqrt(leaves), matches=3, share=1.0)
 
 
 def _neighbours(shape: Shape, count: int, setting: Setting) -> Iterator[Shape]:
@@ -130,7 +133,7 @@ def _neighbours(shape: Shape, count: int, setting: Setting) -> Iterator[Shape]:
             if factor <= MAX_PRODUCTS and (2 * factor) ** (smoothness - 1) <= _LARGEST_PRODUCT:
                 yield replace(shape, least_factor=factor)
         for matches in (2 * shape.matches, shape.matches / 2):
-            if 1 <= matches <= 12:
+            if 1 <= matches <= 24:
                 yield replace(shape, matches=matches)
     for share in (shape.rounding_share - 0.25, shape.rounding_share + 0.25):
         if 0 < share <= 1:
