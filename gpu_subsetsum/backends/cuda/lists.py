@@ -1,43 +1,16 @@
-"""The list operations on a CUDA device. They are all CuPy calls, on the caller's current stream."""
+"""The list operations on a CUDA device, from `sweeps` and `joins`."""
 
 import math
-from typing import Any
 
 import cupy
 import numpy as np
 
-from gpu_subsetsum.backends.lists.arrays import ArrayLists
-from gpu_subsetsum.backends.lists.jobs import Array, Ends, Pass
-from gpu_subsetsum.backends.lists.resident import ResidentArray
-from gpu_subsetsum.numbers.integers import Indices, Integers
+from gpu_subsetsum.backends.cuda.joins import DeviceJoins
+from gpu_subsetsum.backends.cuda.sweeps import DeviceSweeps
+from gpu_subsetsum.backends.lists.jobs import Array
 
 
-class DeviceArray(ResidentArray):
-    """A question that finds the device full is answered from a copy on the host."""
-
-    dtype = np.dtype(np.int64)
-
-    def _at(self, positions: Indices | slice) -> Integers:
-        try:
-            key = positions if isinstance(positions, slice) else cupy.asarray(positions)
-            return np.asarray(self.storage[key].get())
-        except MemoryError:
-            return self.copy()[positions]
-
-    def _ranks(self, points: Integers, side: Any) -> Indices:
-        try:
-            return np.asarray(
-                cupy.searchsorted(self.storage, cupy.asarray(points), side=side).get()
-            )
-        except MemoryError:
-            return np.asarray(self.copy().searchsorted(points, side))
-
-    def copy(self) -> Integers:
-        """Checkpoints are kept on the host, so that the device holds just one list."""
-        return np.asarray(self.storage.get())
-
-
-class DeviceLists(ArrayLists):
+class DeviceLists(DeviceSweeps, DeviceJoins):
     name = "cuda"
     xp = cupy
     threaded_entries = math.inf  # The current device and stream belong to the calling thread.
@@ -47,10 +20,3 @@ class DeviceLists(ArrayLists):
 
     def get(self, array: Array) -> np.ndarray:
         return np.asarray(array.get())
-
-    def placed(self, ends: Ends) -> Array:
-        return ends.storage if isinstance(ends, DeviceArray) else self.put(ends)
-
-    def sweep_pass(self, job: Pass) -> tuple[Ends, Ends] | None:
-        merged = self._merged(self.placed(job.lows), self.placed(job.highs), job)
-        return None if merged is None else (DeviceArray(merged[0]), DeviceArray(merged[1]))

@@ -1,13 +1,7 @@
-"""The CUDA backend: CuPy arrays, batched cuFFT convolutions and Numba CUDA kernels.
+"""The sumset trees on a CUDA device: CuPy arrays, batched cuFFT convolutions, Numba kernels."""
 
-Numba launches on the default stream, and CuPy on whichever is current. So every operation makes
-the default stream current, and its calls run in order whatever the caller's stream is.
-"""
-
-import warnings
 from collections.abc import Callable, Sequence
-from functools import wraps
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, TypeVar
 
 import cupy
 import cupyx.scipy.fft
@@ -15,6 +9,7 @@ import numpy as np
 
 from gpu_subsetsum.backends import prices
 from gpu_subsetsum.backends.cpu.trees import CpuBackend
+from gpu_subsetsum.backends.cuda.launching import launch, on_device
 from gpu_subsetsum.backends.protocol import (
     Arena,
     ItemsJob,
@@ -35,11 +30,7 @@ from gpu_subsetsum.numbers.integers import Indices, sums_by_mask
 from subsetsum_kernels.cuda import extrema, rounding, shift_or, signals
 
 Job = TypeVar("Job")
-Outcome = TypeVar("Outcome")
-Arguments = ParamSpec("Arguments")
 
-BLOCK_THREADS = 256
-MAX_BLOCKS = 4096
 MAX_FFT_CELLS = 2**31 - 1  # cuFFT's limit on batch x length.
 _BATCH_CELLS = 1 << 27  # Enough to fill any device, and short enough to interrupt.
 _FFT_BYTES = 96  # A signal, two spectra, and cuFFT's workspace of up to 8 times the data.
@@ -48,25 +39,6 @@ _WORDS_PER_WAIT = 1 << 31
 _LAUNCHES_PER_WAIT = 256
 # cuFFT also reports a lack of memory as an internal error.
 _OUT_OF_MEMORY = ("CUFFT_ALLOC_FAILED", "CUFFT_INTERNAL_ERROR")
-
-# Small levels make small grids. A filter around each launch would not be safe among threads.
-warnings.filterwarnings("ignore", "(?s).*Grid size .* under-?utilization")
-
-
-def launch(kernel: Any, elements: int, *arguments: Any) -> None:
-    """Run a grid-stride kernel. A device refuses an empty grid, so no work means no launch."""
-    if elements:
-        blocks = min(MAX_BLOCKS, -(-elements // BLOCK_THREADS))
-        kernel[blocks, BLOCK_THREADS](*arguments)
-
-
-def _on_default_stream(method: Callable[Arguments, Outcome]) -> Callable[Arguments, Outcome]:
-    @wraps(method)
-    def in_order(*arguments: Arguments.args, **named: Arguments.kwargs) -> Outcome:
-        with cupy.cuda.Stream.null:
-            return method(*arguments, **named)
-
-    return in_order
 
 
 def _table(rows: Sequence[Any] | Indices) -> Any:
@@ -86,26 +58,26 @@ class CudaBackend:
         # Each cached plan pins its workspace. A limit in bytes would make large plans raise.
         cupy.fft.config.get_plan_cache().set_size(_CACHED_PLANS)
 
-    @_on_default_stream
+    @on_device
     def allocate(self, words: int) -> Arena:
         return cupy.zeros(words, dtype=np.uint64)
 
-    @_on_default_stream
+    @on_device
     def store(self, arena: Arena, offset: int, words: Words) -> None:
         arena[offset : offset + len(words)].set(words)
 
-    @_on_default_stream
+    @on_device
     def fetch(self, arena: Arena, rows: Sequence[Row]) -> list[Words]:
         return [arena[row.offset : row.stop].get() for row in rows]
 
-    @_on_default_stream
+    @on_device
     def choose_products(self, values: Indices, rho: int, products: Indices) -> Indices:
         chosen = cupy.empty(len(values), dtype=np.int64)
         launch(rounding.choose_products, len(values), _table(values), rho, _table(products), chosen)
         on_host: Indices = chosen.get()
         return on_host
 
-    @_on_default_stream
+    @on_device
     def compute(self, arena: Arena, stages: Sequence[Stage]) -> list[int]:
         excess = []
         for blocks, regrids, sumsets, self.context.fraction in stages:
@@ -225,7 +197,7 @@ class CudaBackend:
         self.context.check()
 
 
-@_on_default_stream
+@on_device
 def probe() -> None:
     """Raise unless one tiny FFT and its kernels give {0, 1} + {0, 2} = {0, 1, 2, 3}."""
     backend = CudaBackend(SolveContext())

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-from numba import cuda
+from numba import cuda as cuda  # The only import of numba-cuda, so that it is easy to replace.
 
 from subsetsum_kernels.arrays import Integers
 from subsetsum_kernels.disk_cache import tolerate_faults

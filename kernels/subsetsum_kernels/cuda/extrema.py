@@ -1,10 +1,9 @@
 """Move rows to another grid and find each bucket's extrema, a thread for each bucket."""
 
 import numpy as np
-from numba import cuda
 
 from subsetsum_kernels.arrays import Integers, Words
-from subsetsum_kernels.cuda.common import device_function, job_of, kernel
+from subsetsum_kernels.cuda.common import cuda, device_function, job_of, kernel
 
 
 @device_function

@@ -1,9 +1,7 @@
 """Round values down to smooth multiples of rho, a thread for each value."""
 
-from numba import cuda
-
 from subsetsum_kernels.arrays import Integers
-from subsetsum_kernels.cuda.common import kernel
+from subsetsum_kernels.cuda.common import cuda, kernel
 
 
 @kernel

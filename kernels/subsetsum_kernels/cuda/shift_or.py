@@ -1,10 +1,9 @@
 """Add a few items to each row of a batch, a thread for each word."""
 
 import numpy as np
-from numba import cuda
 
 from subsetsum_kernels.arrays import Integers, Words
-from subsetsum_kernels.cuda.common import job_of, kernel
+from subsetsum_kernels.cuda.common import cuda, job_of, kernel
 
 
 @kernel

@@ -1,10 +1,9 @@
 """The work around cuFFT: packed rows to reals and back. A row is (offset, cells)."""
 
 import numpy as np
-from numba import cuda
 
 from subsetsum_kernels.arrays import Bytes, Integers, Reals, Words
-from subsetsum_kernels.cuda.common import kernel
+from subsetsum_kernels.cuda.common import cuda, kernel
 
 
 @kernel
