@@ -21,7 +21,7 @@ from gpu_subsetsum.methods.wu_chen.unbounded_scheme import plan_unbounded
 from gpu_subsetsum.model.context import OutOfReach, SolveContext, log
 from gpu_subsetsum.model.instance import Incumbent, Sense, total_of
 from gpu_subsetsum.model.steps import Step, Steps, in_strides
-from gpu_subsetsum.numbers.integers import Integers, complement
+from gpu_subsetsum.numbers.integers import Integers, complement, exact_sum
 from gpu_subsetsum.planning.portfolio import Portfolio, Subsolver
 
 
@@ -134,9 +134,12 @@ def _by_runs(incumbent: Incumbent, budget: int, context: SolveContext) -> Steps:
 
 
 def _request(incumbent: Incumbent) -> Request:
-    """Without overshoot, a quarter of the slack is kept for stepping back to a safe cell."""
+    """A quarter of the slack is kept for stepping back to a safe cell, unless a subset past the
+    target will do. In a partition it will, as the other side is then as far short."""
     instance, slack = incumbent.instance, incumbent.slack
-    budget = slack if instance.overshoot else slack - slack // 4
+    is_partition = not instance.unbounded and instance.target == exact_sum(instance.values) // 2
+    may_pass = instance.overshoot or (is_partition and instance.sense is Sense.AT_MOST)
+    budget = slack if may_pass else slack - slack // 4
     return Request(budget, incumbent.cap, one_target=True, unit=instance.unit)
 
 
