@@ -29,7 +29,7 @@ def sumset_path(request, monkeypatch):
     if request.param == "fft":
         forced = replace(prices.CPU, shifts_sets=False)
     else:
-        forced = replace(prices.CPU, fft_cell=1e3)
+        forced = replace(prices.CPU, fft_cell=1e-4)
     monkeypatch.setattr(prices, "CPU", forced)
     return request.param
 

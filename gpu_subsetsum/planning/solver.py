@@ -34,6 +34,8 @@ class Tuning:
     negligible_bytes = 16 << 20
     # An exact method this cheap runs alone: starting the others would cost as much.
     unrivalled_work = 0.0004
+    # No memory holds a tree that resolves more bits than this.
+    most_tree_bits = 40
     # A report lifts the answer through every reduction, which would double a shorter solve.
     work_between_reports = 0.001
     # A settled near miss gets this much more work toward an exact hit, if its gap and its items are
@@ -139,9 +141,7 @@ class Solve:
             incumbent.offer(np.arange(count))  # Its total caps the sums.
         yield from self._narrowed(incumbent)
         if name == "wu_chen":
-            # It runs even if the first items happen to be good enough, unless it just has.
-            if incumbent.cap < WORD_LIMIT or not incumbent.settled:
-                yield from self._by_the_paper(incumbent)
+            yield from self._by_the_paper(incumbent)
             return
         method = subsolvers.smooth if name == "smooth" else subsolvers.sweep
         steps = in_strides(method(incumbent, context), lambda: incumbent.settled, context)
@@ -153,7 +153,11 @@ class Solve:
     def _by_the_paper(self, incumbent: Incumbent) -> Steps:
         from gpu_subsetsum.planning.trees import wu_chen
 
-        yield from wu_chen(incumbent, self._context)
+        # Narrow numbers get their tree even if the first items happen to be good enough. Wide ones
+        # have had theirs without their last bits, or else get the refusal that names an eps.
+        is_too_fine = incumbent.slack < incumbent.cap >> Tuning.most_tree_bits
+        if incumbent.cap < WORD_LIMIT or (is_too_fine and not incumbent.settled):
+            yield from wu_chen(incumbent, self._context)
         if not incumbent.settled:
             log.info(
                 "no affordable grid separates the best sum from the target; others must decide"

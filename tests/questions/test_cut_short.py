@@ -124,6 +124,8 @@ def test_a_stop_before_the_first_step_gives_the_greedy_answer(limit):
     for asked in {"tolerance": 1}, {"prefer": "fewest"}, {"tolerance": 0, "mode": "nearest"}:
         found = g.subset_sum(items, half, **asked, **limit)
         assert found.status == "limit" and abs(found.total - half) < max(items)
+    for asked in {"max_items": 30}, {"min_items": 2}:
+        assert half - g.subset_sum(items, half, eps=0, **asked, **limit).total < max(items)
     split = g.multiway_partition(items, 2, eps=0, **limit)
     assert split.status == "limit" and split.bound == half < split.total < half + max(items)
 

@@ -1,5 +1,6 @@
 """`sumset` against brute force."""
 
+import dataclasses
 import itertools
 import pickle
 import threading
@@ -12,6 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gpu_subsetsum as g
+from gpu_subsetsum.questions import sumset as question
 
 ELEMENTS = st.sampled_from([40, 10**4, 10**15, 10**40]).map(lambda top: st.integers(-top, top))
 SETS = ELEMENTS.flatmap(
@@ -83,6 +85,26 @@ def test_amounts_of_several_kinds_share_a_unit():
 def test_bad_sets_are_named(sets, words):
     with pytest.raises(g.InputError, match=words):
         g.sumset(sets, eps=0.1)
+
+
+@pytest.mark.parametrize(
+    "fault, words",
+    [
+        (lambda found: {"values": found.values[:-1]}, "a true sum has no value"),
+        (lambda found: {"error": 1}, "more than eps allows"),
+        (lambda found: {"recover": lambda value: np.array([0, 0])}, "not within the error"),
+    ],
+)
+def test_a_faulty_sumset_is_withheld(monkeypatch, fault, words):
+    build = question.build_sumset
+
+    def faulty(*arguments):
+        found = yield from build(*arguments)
+        return dataclasses.replace(found, **fault(found))
+
+    monkeypatch.setattr(question, "build_sumset", faulty)
+    with pytest.raises(g.ContractError, match=words):
+        g.sumset([[0, 10], [0, 3]], eps=0).recover(13)
 
 
 def test_limits():

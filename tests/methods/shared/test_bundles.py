@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from gpu_subsetsum.methods.shared.binary_splitting import split_counts
 from gpu_subsetsum.methods.shared.bundles import pair_equal
-from tests.methods.wu_chen.approximation import PERCENT
+from tests.methods.sumsets.approximation import PERCENT
 from tests.reference import all_sums, array, item_lists
 
 
