@@ -58,6 +58,10 @@ def _approach(selections: Selections, target: int, edge: int | None, best: Best)
             if abs(bound - total) <= slack:
                 return
             yield Step(selections.setup_work)
+            # The total may yet rise to the bound. A poor one must not make the solve exact.
+            slack = max(
+                slack, _allowed_gap(selections, Aim(target, best.sense), edge, bound, bound)
+            )
         yield from selections.best(Aim(bound, best.sense, slack >> 2 * turn), best.offer)
         if best.answer is None:
             return

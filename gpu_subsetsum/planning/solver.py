@@ -13,7 +13,7 @@ from gpu_subsetsum.model.context import Interrupted, OutOfReach, SolveContext, l
 from gpu_subsetsum.model.instance import Answer, Incumbent, Instance, Sense
 from gpu_subsetsum.model.multiset import Aim, Multiset
 from gpu_subsetsum.model.steps import Steps, Task, in_strides
-from gpu_subsetsum.numbers.integers import WORD_LIMIT, fitting_prefix, no_indices
+from gpu_subsetsum.numbers.integers import fitting_prefix, no_indices
 from gpu_subsetsum.planning import subsolvers
 from gpu_subsetsum.planning.method_portfolio import MethodPortfolio
 from gpu_subsetsum.planning.portfolio import Portfolio, Subsolver
@@ -34,8 +34,6 @@ class Tuning:
     negligible_bytes = 16 << 20
     # An exact method this cheap runs alone: starting the others would cost as much.
     unrivalled_work = 0.0004
-    # No memory holds a tree that resolves more bits than this.
-    most_tree_bits = 40
     # A report lifts the answer through every reduction, which would double a shorter solve.
     work_between_reports = 0.001
     # A settled near miss gets this much more work toward an exact hit, if its gap and its items are
@@ -153,15 +151,9 @@ class Solve:
     def _by_the_paper(self, incumbent: Incumbent) -> Steps:
         from gpu_subsetsum.planning.trees import wu_chen
 
-        # Narrow numbers get their tree even if the first items happen to be good enough. Wide ones
-        # have had theirs without their last bits, or else get the refusal that names an eps.
-        is_too_fine = incumbent.slack < incumbent.cap >> Tuning.most_tree_bits
-        if incumbent.cap < WORD_LIMIT or (is_too_fine and not incumbent.settled):
-            yield from wu_chen(incumbent, self._context)
+        yield from wu_chen(incumbent, self._context)
         if not incumbent.settled:
-            log.info(
-                "no affordable grid separates the best sum from the target; others must decide"
-            )
+            log.info("no affordable grid tells the best sum from the target, so others decide")
             incumbent.method = "search"
             yield from self._by_portfolio(incumbent)
 

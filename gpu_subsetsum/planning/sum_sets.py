@@ -201,13 +201,14 @@ def listed(tree: ComputedTree, slack: int, method: str) -> SumSet:
     """A cell's sums lie at most the slack above it, so the last cell in each slack serves all."""
     root, context = tree.root, tree.context
     row, cells_each = tree.ask(root.row), slack // root.unit + 1
-    count = min(int(np.bitwise_count(row).sum()), root.cells // cells_each + 1)
+    count = min(int(np.bitwise_count(row).sum()), root.cells // cells_each + 2)
     _require_room(count, slack, root.span, context)
     pieces, error = [], root.error
     for start in range(0, len(row), Tuning.words_at_once):
         context.check()
         cells = rows.members(row[start : start + Tuning.words_at_once]) + 64 * start
         is_last = np.diff(cells // cells_each, append=-1) != 0
+        is_last |= cells == 0  # The least sum is always listed.
         pieces.append(cells[is_last] * root.unit)
         error = error if is_last.all() else max(error, (cells_each - 1) * root.unit)
     values = np.concatenate(pieces)

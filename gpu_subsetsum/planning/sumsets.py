@@ -20,7 +20,7 @@ class Tuning:
     """Values that steer the choice of a method. None affects whether an answer is valid."""
 
     # A cheaper tree is built without a look at the pairs. A dearer one lends them this part of it.
-    sure_work, enumeration_share = 1.0, 0.25
+    sure_work, enumeration_share = 0.5, 0.25
 
 
 def build_sumset(sets: list[Integers], slack: int, cap: int, context: SolveContext) -> Work[SumSet]:

@@ -21,7 +21,7 @@ from gpu_subsetsum.methods.wu_chen.unbounded_scheme import plan_unbounded
 from gpu_subsetsum.model.context import OutOfReach, SolveContext, log
 from gpu_subsetsum.model.instance import Incumbent, Sense, total_of
 from gpu_subsetsum.model.steps import Step, Steps, in_strides
-from gpu_subsetsum.numbers.integers import Integers, complement, exact_sum
+from gpu_subsetsum.numbers.integers import WORD_LIMIT, Integers, complement, exact_sum
 from gpu_subsetsum.planning.portfolio import Portfolio, Subsolver
 
 
@@ -35,6 +35,10 @@ class Tuning:
     # The grid is refined so many times, each for at most this multiple of the first tree's work,
     # or else for so much work.
     refinements, refinement_growth, refinement_work = 3, 64, 1.0
+    # A slack this many times below eps times the target comes from a driver, and not from eps.
+    finer_than_asked = 16
+    # No memory holds a tree that resolves more bits than this.
+    most_bits = 40
 
 
 class Draft(NamedTuple):
@@ -74,6 +78,8 @@ def wu_chen(incumbent: Incumbent, context: SolveContext) -> Steps:
     instance = incumbent.instance
     planner = partial(plan_unbounded if instance.unbounded else plan_bounded, instance.values)
     request = _request(incumbent)._replace(is_paper=True)
+    if _is_left_to_others(planner, request, incumbent, context):
+        return
     scheme = prepare(planner, request, context)
     most_work = max(Tuning.refinement_growth * scheme.work, Tuning.refinement_work)
     for refinements_left in reversed(range(Tuning.refinements + 1)):
@@ -88,6 +94,20 @@ def wu_chen(incumbent: Incumbent, context: SolveContext) -> Steps:
             return
         log.info("the best sum lies at the edge of the target, so the grid is refined")
         scheme = prepare(planner, request, context)
+
+
+def _is_left_to_others(
+    planner: Planner, request: Request, incumbent: Incumbent, context: SolveContext
+) -> bool:
+    """A tree is built even if the first items happen to be good enough, or else refused with an
+    eps that fits. The exceptions are those that no eps would help."""
+    asked = context.options.exact_eps * incumbent.instance.target
+    if Tuning.finer_than_asked * (incumbent.slack + 1) < asked:  # As for a tolerance or a match.
+        return drafted(planner, request, context).work > Tuning.refinement_work
+    if incumbent.cap < WORD_LIMIT:
+        return False
+    # Wide numbers have had their tree without their last bits, unless the slack was too small.
+    return incumbent.settled or incumbent.slack >= incumbent.cap >> Tuning.most_bits
 
 
 def smooth(incumbent: Incumbent, context: SolveContext) -> Steps:

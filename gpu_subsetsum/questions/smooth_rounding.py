@@ -75,8 +75,8 @@ def smooth_round(
     Notes
     -----
     The guarantee is ``(1 - eps) * item <= rounded <= item``. Each factor is of the order of
-    ``eps ** (-1 / d)``. The n items of one octave share about log(n) values of rho, and other
-    octaves have the same values times a power of two.
+    ``eps ** (-1 / d)``, though past d = 4 the last can be hundreds of times that. The n items of
+    an octave share about log(n) values of rho, and other octaves the same times a power of two.
 
     Examples
     --------

@@ -87,25 +87,31 @@ class Sumset(ListedSums):
     def recover(self, value: NumberLike) -> list[Any]:
         """For one of `values`, a position in each set. For an earlier result, its own recovery."""
         units, grid = self.grid.units_of(value), self.grid
+        allowed = grid.error - sum(operand.error for operand in self._operands)
         with self._oracle_lock:
-            positions = self._positions(units - grid.offset)
-        chosen = list(zip(self._operands, positions, strict=True))
-        total = sum(int(operand.elements[at]) for operand, at in chosen)
-        checks.require_near(total, units, grid.error - sum(each.error for each in self._operands))
+            positions = self._positions(units, allowed)
+        checks.require_near(self._total(positions), units, allowed)
+        chosen = zip(self._operands, positions, strict=True)
         return [
             at if operand.result is None else operand.result.recover(operand.result[at])
             for operand, at in chosen
         ]
 
-    def _positions(self, above_least: int) -> list[int]:
-        if self._found is None:  # A pickle holds no oracle, which would tie it to one release.
-            self._found = self._built(SolveContext())
-        found = self._found
-        # A list that was built anew may have other values, and then the next one up serves.
-        place = min(
-            int(found.values.searchsorted(above_least // found.unit)), len(found.values) - 1
-        )
-        return list(found.recover(int(found.values[place])).tolist())
+    def _total(self, positions: list[int]) -> int:
+        chosen = zip(self._operands, positions, strict=True)
+        return sum(int(operand.elements[at]) for operand, at in chosen)
+
+    def _positions(self, units: int, allowed: int) -> list[int]:
+        """A pickle holds no oracle, which would tie it to one release. So the list is built anew,
+        and finer if it then has other values and none near enough."""
+        while True:
+            found = self._found = self._found or self._built(SolveContext())
+            place = int(found.values.searchsorted((units - self.grid.offset) // found.unit))
+            value = int(found.values[min(place, len(found.values) - 1)])
+            positions: list[int] = found.recover(value).tolist()
+            if not found.error or abs(self._total(positions) - units) <= allowed:
+                return positions
+            self._found, self._slack = None, min(allowed, self._slack // 4)
 
     def __getstate__(self) -> dict[str, Any]:
         operands = [tuple(operand) for operand in self._operands]

@@ -126,6 +126,22 @@ def test_too_fine_an_eps_is_refused_with_one_that_fits(bits, eps):
         assert refusal.value.eps <= 1e-3 and solve(refusal.value.eps).stats["fft_cells"] > 0
 
 
+def test_others_decide_what_no_eps_would_bring_in_reach():
+    wide = g.partition([10**30 + 3] * 3 + [10**30 + 7], eps=0.2, method="wu_chen")
+    assert wide.total == 2 * 10**30 + 6
+    items = drawn(10, 10**8, 10**9)
+    near = g.subset_sum(items, sum(items[:4]) + 3, eps=1e-3, tolerance=5, method="wu_chen")
+    assert near.hit and near.method != "wu_chen"
+    assert g.matches(items, sum(items[:4]), method="wu_chen")[0].indices.tolist() == [0, 1, 2, 3]
+
+
+@pytest.mark.parametrize("method", ["smooth", "wu_chen"])
+def test_a_poor_first_answer_does_not_make_the_solve_exact(method):
+    items = [997321518260, 941008327814]
+    found = g.subset_sum(items, sum(items) - 1000, eps=0.9, max_items=2, method=method)
+    assert found.total in items
+
+
 def test_errors_count_in_the_callers_unit():
     items = drawn(12, 10**5, 2 * 10**5)
 

@@ -59,6 +59,23 @@ def test_earlier_results_are_operands(items, sets, percent, method):
         assert abs(total - value) <= found.error
 
 
+def test_a_pickle_recovers_whatever_way_it_was_first_built():
+    sets = [[0, 1, 2, 10**6], [0, 3, 10**6 + 7]]
+    exact = g.sumset(sets, eps=1e-4, memory_limit="64KiB")
+    loaded = pickle.loads(pickle.dumps(exact))
+    assert exact.error == 0 and list(map(loaded.recover, exact)) == list(map(exact.recover, exact))
+
+
+def test_the_least_sum_is_always_a_value():
+    inner = g.sumset([[0, 6], [0, 100]], eps=0.1)
+    assert inner[0] == 0 == g.sumset([inner], eps=0.1, cap=0)[0]
+
+
+def test_a_few_huge_elements_need_no_row():
+    found = g.sumset([[17904331, 2494025250, 31226305096]], eps=0)
+    assert (found.method, len(found)) == ("pairs", 3)
+
+
 def test_it_convolves():
     sets = np.random.default_rng(0).integers(0, 10**12, (8, 500))
     found = g.sumset(sets, eps=1e-4)

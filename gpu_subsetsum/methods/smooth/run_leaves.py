@@ -52,7 +52,7 @@ class RunLeaf(OnHost):
 
     def work(self, costs: Costs) -> float:
         steps = Tuning.steps_per_run * self._runs * list_costs.INTERVAL_STEP
-        return costs.node + len(self.items) * (2 * list_costs.ARRAY_CALL + steps)
+        return super().work(costs) + len(self.items) * (2 * list_costs.ARRAY_CALL + steps)
 
     def compute(self, reader: Reader) -> Words:
         cap = self.cells * self.unit - 1

@@ -30,6 +30,7 @@ from gpu_subsetsum.numbers.integers import Indices, as_float, distinct, no_indic
 
 Question = Scan | Split | Row  # To ask for a Row is to fetch its words.
 
+_WRITTEN_WORD_WORK = 6e-9  # To clear a word of fresh memory, and to copy it twice.
 _RUN_BYTES = 48  # Its two ends, and the arrays that find and join them.
 
 
@@ -120,6 +121,9 @@ class Node:
 
 class OnHost(Node):
     """A node whose row the controller writes."""
+
+    def work(self, costs: Costs) -> float:
+        return costs.node + self.words * _WRITTEN_WORD_WORK
 
     def compute(self, reader: Reader) -> Words:
         raise NotImplementedError
