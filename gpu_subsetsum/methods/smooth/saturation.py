@@ -19,7 +19,8 @@ from gpu_subsetsum.backends import placement, rows
 from gpu_subsetsum.backends.protocol import Words, fft_length
 from gpu_subsetsum.methods.shared.bundles import pair_equal
 from gpu_subsetsum.methods.sumsets.evaluation import ComputedTree
-from gpu_subsetsum.methods.sumsets.nodes import Choice, Merge, Node, Relabel
+from gpu_subsetsum.methods.sumsets.merges import Merge
+from gpu_subsetsum.methods.sumsets.nodes import Choice, Node, Relabel
 from gpu_subsetsum.methods.sumsets.plan import Plan
 from gpu_subsetsum.methods.sumsets.preparation import Planned, Setting
 from gpu_subsetsum.methods.sumsets.trees import leaf

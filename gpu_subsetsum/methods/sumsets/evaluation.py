@@ -17,7 +17,8 @@ from gpu_subsetsum.backends.protocol import (
     Stage,
     SumsetJob,
 )
-from gpu_subsetsum.methods.sumsets.nodes import Extend, Merge, Node, OnHost, Question, Regrid
+from gpu_subsetsum.methods.sumsets.merges import Merge
+from gpu_subsetsum.methods.sumsets.nodes import Extend, Node, OnHost, Question, Regrid
 from gpu_subsetsum.methods.sumsets.plan import Plan
 from gpu_subsetsum.model.context import SolveContext
 

@@ -8,7 +8,8 @@ import itertools
 from collections import Counter
 
 from gpu_subsetsum.backends.protocol import Costs
-from gpu_subsetsum.methods.sumsets.nodes import Merge, Node, OnHost, Pair, Relabel
+from gpu_subsetsum.methods.sumsets.merges import Merge, Pair
+from gpu_subsetsum.methods.sumsets.nodes import Node, OnHost, Relabel
 from gpu_subsetsum.model.context import OutOfReach, SolveContext
 
 _TILE_BYTES = 8 << 20  # What one thread holds while it transforms a tile.

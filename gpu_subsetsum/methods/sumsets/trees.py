@@ -22,7 +22,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpu_subsetsum.backends.protocol import Costs
-from gpu_subsetsum.methods.sumsets.nodes import Extend, Merge, Node, Zero
+from gpu_subsetsum.methods.sumsets.merges import Merge
+from gpu_subsetsum.methods.sumsets.nodes import Extend, Node, Zero
 from gpu_subsetsum.numbers.integers import Indices
 
 # The members of a list are merged with each other before they meet any other set.

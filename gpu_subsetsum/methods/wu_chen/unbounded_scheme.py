@@ -14,7 +14,8 @@ from collections import Counter
 
 import numpy as np
 
-from gpu_subsetsum.methods.sumsets.nodes import Choice, Merge, Node
+from gpu_subsetsum.methods.sumsets.merges import Merge
+from gpu_subsetsum.methods.sumsets.nodes import Choice, Node
 from gpu_subsetsum.methods.sumsets.preparation import Planned, Setting
 from gpu_subsetsum.numbers.integers import Integers
 

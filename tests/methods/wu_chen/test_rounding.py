@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gpu_subsetsum.methods.sumsets.nodes import Merge
+from gpu_subsetsum.methods.sumsets.merges import Merge
 from gpu_subsetsum.methods.sumsets.plan import Plan
 from gpu_subsetsum.methods.sumsets.trees import leaf, tree
 from gpu_subsetsum.methods.wu_chen.bundling import bundle_small
