@@ -13,17 +13,18 @@ CPU = Costs(
     shifts_sets=True,
 )
 
-# Assumed, not measured: memory traffic per unit of work at 500 GB/s.
+# Modelled, not measured: the kernels' counts on an emulated device, priced for an A100. That has 108
+# multiprocessors, which each finish 90 instructions a nanosecond, and moves 1,500 bytes in one.
 CUDA = Costs(
-    cached_word=0.05e-9,
-    word=0.05e-9,
-    cache_words=0,
-    fft_cell=1e-9,
-    bucket=0.1e-9,
+    cached_word=0.5e-9,  # 45 instructions, for a row that has a multiprocessor and a launch alone.
+    word=0.02e-9,  # 29 bytes.
+    cache_words=6000,  # What a block's shared memory holds.
+    fft_cell=0.15e-9,  # 50 bytes in our kernels, and about 150 in three transforms.
+    bucket=0.02e-9,  # 60 instructions, and two divisions that each take as many on a real card.
     node=40e-6,
     fft_bytes=0,
     shifts_sets=False,
-    launch=200e-6,
+    launch=45e-6,  # Numba's time on the host, for a kernel that takes three arrays.
 )
 
 DEVICE_LIST_GAIN = 10  # Assumed too: a sort at about a billion keys a second, against one core.

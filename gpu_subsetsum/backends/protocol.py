@@ -106,15 +106,13 @@ class Costs:
     shifts_sets: bool  # Whether a sparse row may be added by shift-or.
     launch: float = 0.0  # Host time for each kernel launch.
 
-    def items_per_launch(self, words: int) -> int:
-        """A launch that adds k items reads each word 2^k times."""
-        return min(range(1, 8), key=lambda k: (self.launch + (words << k) * self.word / 2) / k)
-
     def launches(self, items: int, words: int) -> float:
-        """The work of the launches that add so many items to a row."""
-        if not self.launch:
-            return 0.0
-        return self.launch * items / self.items_per_launch(words)
+        """The work of the launches that add so many items to a row.
+
+        A row of up to `cache_words` shares one launch with its whole stage. A longer row takes one
+        for every two items.
+        """
+        return 0.0 if words <= self.cache_words else self.launch * items / 2
 
     def shift_or(self, words: float, row_words: int) -> float:
         return words * (self.cached_word if row_words <= self.cache_words else self.word)

@@ -70,6 +70,35 @@ def check_shift_or(bench: Bench) -> bool:
     return all(bench.holds(job.target, cells) for job, cells in zip(jobs, expected, strict=True))
 
 
+def check_long_rows(bench: Bench) -> bool:
+    """Targets too long for a device's shared memory, after odd and even counts of passes."""
+    backend, cells = bench.backend, 500_000
+    source = Row(0, bench.size)
+    start = np.union1d([0], bench.rng.integers(0, source.cells, 9))
+    jobs, expected, used = [], [], source.stop
+    for count in (2, 5, 7):
+        items, sums = bench.rng.integers(1, bench.size, count), start
+        for item in items:
+            sums = np.union1d(sums, sums + item)
+        jobs.append(ItemsJob(source, items, Row(used, cells + source.cells)))
+        expected.append(sums[sums < jobs[-1].target.cells])
+        used = jobs[-1].target.stop
+    arena = backend.allocate(used)
+    backend.store(arena, 0, rows.row_of(start, source.cells))
+    backend.compute(arena, [Stage(blocks=jobs)])
+    found = (backend.fetch(arena, [job.target])[0] for job in jobs)
+    return all(map(np.array_equal, map(rows.members, found), expected))
+
+
+def check_fetching(bench: Bench) -> bool:
+    stored = [bench.random_row(count) for count in (3, 40, 9)][::-1]
+    found = bench.backend.fetch(bench.arena, [row for row, _ in stored])
+    return all(
+        np.array_equal(rows.members(words), cells)
+        for words, (_, cells) in zip(found, stored, strict=True)
+    )
+
+
 def check_extrema(bench: Bench) -> bool:
     jobs, sources = [], []
     ratios = (1, 2), (3, 2), (5, 1), (7, 3), (7, 300), (1, 63), (2, 301)
@@ -117,8 +146,10 @@ def check_searches(bench: Bench) -> bool:
 OPERATIONS: dict[str, Callable[[Bench], bool]] = {
     "rounding": check_rounding,
     "shift-or": check_shift_or,
+    "long shift-or": check_long_rows,
     "bucket extrema": check_extrema,
     "convolution": check_sumsets,
     "sparse sumsets": partial(check_sumsets, may_shift=True),
     "backtracking": check_searches,
+    "fetching rows": check_fetching,
 }

@@ -1,4 +1,10 @@
-"""Round values down to smooth multiples of rho, a thread for each value."""
+"""Round values down to smooth multiples of rho, a thread for each value.
+
+Source: The rounding step of Wu and Chen, arXiv 2212.02883.
+Problem: For each value, find the product p that leaves the least remainder modulo rho * p.
+Cost: One division for each value and product. The threads of a warp read the same product.
+Limits: Values stay below 2^63.
+"""
 
 from subsetsum_kernels.arrays import Integers
 from subsetsum_kernels.cuda.common import cuda, kernel
