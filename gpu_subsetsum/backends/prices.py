@@ -13,8 +13,8 @@ CPU = Costs(
     shifts_sets=True,
 )
 
-# Modelled, not measured: the kernels' counts on an emulated device, priced for an A100. That has 108
-# multiprocessors, which each finish 90 instructions a nanosecond, and moves 1,500 bytes in one.
+# Modelled, not measured: the kernels' counts on an emulated device, priced for an A100. In a
+# nanosecond it moves 1,500 bytes, and each of its 108 multiprocessors finishes 90 instructions.
 CUDA = Costs(
     cached_word=0.5e-9,  # 45 instructions, for a row that has a multiprocessor and a launch alone.
     word=0.02e-9,  # 29 bytes.
