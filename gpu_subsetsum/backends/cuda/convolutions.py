@@ -94,8 +94,10 @@ class Convolver:
             return spectra
 
         product = spectra_of(left)
-        factor = product if right == left else spectra_of(right)
-        queue.launch(signals.multiply, len(product), 1, product, factor)
+        if right == left:
+            queue.launch(signals.square, len(product), 1, product)
+        else:
+            queue.launch(signals.multiply, len(product), 1, product, spectra_of(right))
         self._fft_plan(length, inverse, jobs).fft(product, reals, cufft.CUFFT_INVERSE)
         blocks, threads = grid_for(elements, jobs)
         arguments = reals, queue.table, target, arena, queue.answers

@@ -107,7 +107,7 @@ class CudaBackend:
                 )
                 for source, unit, step, target in stage.regrids
             ]
-            _plan(queue, extrema.bucket_extrema, regrids, 64 * self.costs.bucket)
+            _plan(queue, extrema.bucket_extrema, regrids, steps=64)
             convolver.plan(stage.sumsets)
         if not any(stage.regrids or stage.sumsets for stage in stages):
             return queue.run()
@@ -142,7 +142,7 @@ class CudaBackend:
 
     def _search(self, arena: Arena, kernel: Any, jobs: Sequence[SizedJob], slots: int) -> list[int]:
         queue = JobQueue(arena, self.context)
-        _plan(queue, kernel, jobs, self.costs.word)
+        _plan(queue, kernel, jobs, steps=1)
         return queue.run(answers=slots)
 
     def _begin(self, stage: Stage) -> None:
@@ -156,16 +156,16 @@ def _words_between(start: int, stop: int) -> int:
     return (stop - 1) // 64 - start // 64 + 1
 
 
-def _plan(queue: JobQueue, kernel: Any, jobs: Sequence[SizedJob], word_seconds: float) -> None:
-    """For a kernel that reads rows word by word, and leaves an answer for each job."""
+def _plan(queue: JobQueue, kernel: Any, jobs: Sequence[SizedJob], steps: int) -> None:
+    """For a kernel that takes up to so many steps for each word of a row, and leaves answers."""
 
-    def run(jobs_at: int, count: int, longest: int, words: int) -> None:
-        queue.make_room(words * word_seconds)
+    def run(jobs_at: int, count: int, longest: int, work: int) -> None:
+        queue.make_room(work * prices.CUDA.word)
         queue.launch(kernel, longest, count, queue.arena, queue.table, jobs_at, queue.answers)
 
-    for batch, words in batches(jobs, lambda job: job[0]):
+    for batch, work in batches(jobs, lambda job: job[0] * steps):
         sizes, fields = zip(*batch, strict=True)
-        queue.later(run, queue.note(fields), len(batch), max(sizes), words)
+        queue.later(run, queue.note(fields), len(batch), max(sizes), work)
 
 
 @on_device

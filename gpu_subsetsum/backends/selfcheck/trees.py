@@ -122,7 +122,8 @@ def check_sumsets(bench: Bench, may_shift: bool = False) -> bool:
         target = bench.room(left.cells if capped else left.cells + right.cells - 1)
         jobs.append(SumsetJob(left, right, target, may_shift))
         expected.append(np.add.outer(left_cells, right_cells).ravel())
-    bench.backend.compute(bench.arena, [Stage(sumsets=jobs)])
+    # A batch that holds only squares goes another way, so the square has a stage of its own.
+    bench.backend.compute(bench.arena, [Stage(sumsets=jobs[:2]), Stage(sumsets=jobs[2:])])
     return all(bench.holds(job.target, cells) for job, cells in zip(jobs, expected, strict=True))
 
 

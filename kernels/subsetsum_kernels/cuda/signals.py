@@ -38,10 +38,19 @@ def unpack(arena: Bytes, table: Integers, jobs_at: int, signals: Reals) -> None:
 
 @kernel
 def multiply(product: Complexes, factor: Complexes) -> None:
-    """In place. The two may be one array."""
     element = first_element()
     while element < len(product):
         product[np.uint64(element)] *= factor[np.uint64(element)]
+        element += stride()
+
+
+@kernel
+def square(product: Complexes) -> None:
+    """For a set that is added to itself, which needs only one spectrum."""
+    element = first_element()
+    while element < len(product):
+        value = product[np.uint64(element)]
+        product[np.uint64(element)] = value * value
         element += stride()
 
 

@@ -17,5 +17,6 @@ SIGNATURES = {
     ("shift_or", "add_pair"): [(WORDS, WORDS, *JOBS)],
     ("signals", "unpack"): [(BYTES, *JOBS, signals) for signals in SIGNALS],
     ("signals", "multiply"): [(spectra, spectra) for spectra in SPECTRA],
+    ("signals", "square"): [(spectra,) for spectra in SPECTRA],
     ("signals", "pack"): [(signals, *JOBS, BYTES, INTEGERS) for signals in SIGNALS],
 }
