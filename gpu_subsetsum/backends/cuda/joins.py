@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 
+import cupy
 import numpy as np
 
 from gpu_subsetsum.backends.cpu.lists import CompiledLists
-from gpu_subsetsum.backends.cuda.launching import on_device
+from gpu_subsetsum.backends.cuda.launching import launch, on_device
 from gpu_subsetsum.backends.cuda.meeting import PairSearch
 from gpu_subsetsum.backends.lists.arrays import ArrayLists
-from gpu_subsetsum.backends.lists.jobs import Array, Meeting, Slice
+from gpu_subsetsum.backends.lists.jobs import POSITION_BITS, Array, Differences, Meeting, Slice
+from subsetsum_kernels.cuda import wagner
 
 
 class Tuning:
@@ -48,3 +50,59 @@ class DeviceJoins(ArrayLists):
         else:
             lefts, wanted = CompiledLists(self.context).near_sums(meeting, part, gap, spare)
         return self.put(lefts), self.put(wanted)
+
+    @on_device
+    def sort_keys(self, level: Sequence[Array], drop: int) -> list[Array]:
+        sorted_keys = []
+        for words in level:
+            self.context.check()
+            keys = cupy.empty(words.shape[1], np.int64)
+            launch(wagner.pack_keys, len(keys), words[0], drop, POSITION_BITS, keys)
+            keys.sort()
+            sorted_keys.append(keys)
+        return sorted_keys
+
+    @on_device
+    def reach_for(self, keys: Sequence[Array], length: int) -> int:
+        return super().reach_for(keys, length)
+
+    def _sampled_distances(self, lefts: Array, rights: Array, step: int, radius: int) -> Array:
+        distances = cupy.empty(2 * radius * -(-len(lefts) // step), np.int64)
+        launch(wagner.sample_distances, len(distances), lefts, rights, step, radius, distances)
+        return distances
+
+    @on_device
+    def close_differences(
+        self, level: Sequence[Array], keys: Sequence[Array], reach: int, most: int
+    ) -> list[Differences]:
+        """All joins of the level are launched before their lengths are fetched, in one wait."""
+        counts = cupy.empty(len(level) // 2, np.int64)
+        flat = []
+        for join in range(len(counts)):
+            self.context.check()
+            both = slice(2 * join, 2 * join + 2)
+            flat.append(_join(level[both], keys[both], reach, most, counts[join : join + 1]))
+        rows = len(level[0])
+        return [
+            Differences(_in_rows(words, rows, count), _in_rows(pairs, 2, count))
+            for (words, pairs), count in zip(flat, counts.get().tolist(), strict=True)
+        ]
+
+
+def _join(
+    two_words: Sequence[Array], two_keys: Sequence[Array], reach: int, most: int, count: Array
+) -> tuple[Array, Array]:
+    """The flat words and pairs of one join, with room for `most` entries."""
+    entries = len(two_keys[0])
+    starts, sizes = cupy.empty(entries, np.int32), cupy.empty(entries, np.int64)
+    launch(wagner.find_partners, entries, *two_keys, reach, POSITION_BITS, starts, sizes)
+    ends = cupy.cumsum(sizes)
+    words = cupy.empty(len(two_words[0]) * most, np.int64)
+    pairs = cupy.empty(2 * most, np.int32)
+    inputs = (*two_words, *two_keys, POSITION_BITS, starts, ends)
+    launch(wagner.subtract_partners, most, *inputs, words, pairs, count)
+    return words, pairs
+
+
+def _in_rows(flat: Array, rows: int, length: int) -> Array:
+    return flat[: rows * length].reshape(rows, length)

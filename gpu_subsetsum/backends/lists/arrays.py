@@ -238,7 +238,6 @@ class ArrayLists:
 
     def reach_for(self, keys: Sequence[Array], length: int) -> int:
         """The distance within which two lists have about `length` pairs, by a sample of a few."""
-        xp = self.xp
         samples = []
         wanted = 0.0
         joins_apart = max(1, len(keys) // 2 // Tuning.sampled_joins)
@@ -246,16 +245,21 @@ class ArrayLists:
             lefts, rights = keys[at], keys[at + 1]
             partners = length / len(lefts)
             entries = max(Tuning.least_sampled_entries, Tuning.sampled_pairs / partners)
-            sample = lefts[:: max(1, int(len(lefts) / entries))]
+            step = max(1, int(len(lefts) / entries))
             radius = 2 + int(Tuning.neighbours_per_partner * partners)
-            around = xp.arange(-radius, radius)
-            places = xp.searchsorted(rights, sample)[:, None] + around
-            inside = (places >= 0) & (places < len(rights))
-            samples.append(self.get(xp.abs(rights[places * inside] - sample[:, None])[inside]))
-            wanted += partners * len(sample)
-        distances = np.concatenate(samples)
+            samples.append(self._sampled_distances(lefts, rights, step, radius))
+            wanted += partners * -(-len(lefts) // step)
+        distances = np.concatenate([self.get(sample) for sample in samples])
+        distances = distances[distances >= 0]
         rank = min(int(wanted), len(distances) - 1)
         return int(np.partition(distances, rank)[rank]) >> POSITION_BITS
+
+    def _sampled_distances(self, lefts: Array, rights: Array, step: int, radius: int) -> Array:
+        """From every `step`-th left key to `radius` right ones on each side. Negative ones pad."""
+        sample = lefts[::step]
+        places = np.searchsorted(rights, sample)[:, None] + np.arange(-radius, radius)
+        inside = (places >= 0) & (places < len(rights))
+        return np.abs(rights[places * inside] - sample[:, None])[inside]
 
     def close_differences(
         self, level: Sequence[Array], keys: Sequence[Array], reach: int, most: int
