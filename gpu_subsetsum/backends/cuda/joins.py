@@ -1,6 +1,6 @@
 """Meet in the middle, and Wagner's joins, on a CUDA device."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import cupy
 import numpy as np
@@ -20,6 +20,8 @@ class Tuning:
     most_outer_entries = 1 << 17
     # Where a slice has so many pairs, `near_sums` does not list them.
     most_listed_pairs = 1 << 12
+    # The slices were cut for a device. On the host, a longer one could not be stopped in time.
+    longest_host_slice = 1 << 21
 
 
 class DeviceJoins(ArrayLists):
@@ -27,6 +29,7 @@ class DeviceJoins(ArrayLists):
     def closest_pairs(
         self, meeting: Meeting, slices: Sequence[Slice], gap: int, limit: int
     ) -> list[tuple[int, int]]:
+        """Sums that suit no hash table, by their clusters or their lists, go to the host."""
         host = CompiledLists(self.context)
         two_sided = [part for part in slices if part.lefts and part.wanted]
         outer_entries = len(meeting.lefts.outer) + len(meeting.wanted.outer)
@@ -34,7 +37,8 @@ class DeviceJoins(ArrayLists):
         if two_sided and outer_entries <= Tuning.most_outer_entries:
             found = PairSearch(self._copies(meeting), two_sided, limit, self.context).closest(gap)
         if found is None:
-            return host.closest_pairs(meeting, slices, gap, limit)
+            pieces = [piece for part in slices for piece in _short_pieces(meeting, part)]
+            return host.closest_pairs(meeting, pieces, gap, limit)
         # Without wanted sums, only the few at a slice's upper edge matter.
         if one_sided := [part for part in slices if not part.wanted]:
             gap = found[-1][0] if len(found) == limit else gap
@@ -50,6 +54,11 @@ class DeviceJoins(ArrayLists):
         else:
             lefts, wanted = CompiledLists(self.context).near_sums(meeting, part, gap, spare)
         return self.put(lefts), self.put(wanted)
+
+    @on_device
+    def with_limb_moved_up(self, words: Array, limb_bits: int) -> Array:
+        launch(wagner.move_limb_up, words.shape[1], words, limb_bits)
+        return words[1:]
 
     @on_device
     def sort_keys(self, level: Sequence[Array], drop: int) -> list[Array]:
@@ -87,6 +96,20 @@ class DeviceJoins(ArrayLists):
             Differences(_in_rows(words, rows, count), _in_rows(pairs, 2, count))
             for (words, pairs), count in zip(flat, counts.get().tolist(), strict=True)
         ]
+
+
+def _short_pieces(meeting: Meeting, part: Slice) -> Iterator[Slice]:
+    """Bisect a slice by value until the host can take its pieces."""
+    is_short = part.lefts + part.wanted <= Tuning.longest_host_slice
+    if is_short or not part.wanted or part.high.value - part.low.value == 1:
+        yield part
+        return
+    middle = meeting.edge((part.low.value + part.high.value) // 2)
+    for low, high in (part.low, middle), (middle, part.high):
+        if lefts := int((high.lefts - low.lefts).sum()):
+            wanted = int((high.wanted - low.wanted).sum())
+            # Without wanted sums only a few left ones are made, so they count as one.
+            yield from _short_pieces(meeting, Slice(low, high, lefts if wanted else 1, wanted))
 
 
 def _join(

@@ -222,6 +222,11 @@ class ArrayLists:
         new[1:] = ordered[1:] != ordered[:-1]
         return ordered[new]
 
+    def with_limb_moved_up(self, words: Array, limb_bits: int) -> Array:
+        """A k-tree list whose first two rows have become one. It overwrites `words`."""
+        words[1] += words[0] << limb_bits
+        return words[1:]
+
     def sort_keys(self, level: Sequence[Array], drop: int) -> list[Array]:
         """For each k-tree list, ascending (leading word >> drop) << POSITION_BITS | position."""
         sizes = [words.shape[1] for words in level]

@@ -83,8 +83,9 @@ def _closest_partners(xs: Indices, ys: Indices, gap: int, limit: int) -> list[tu
 
 def check_wagner_join(lists: ArrayLists, size: int, rng: Random) -> bool:
     """The pairs must be distinct, close and as many as asked for, and their differences right."""
-    level = [rng.integers(-1000 * size, 1000 * size, (2, size + extra)) for extra in range(4)]
-    placed = [lists.put(words) for words in level]
+    wide = [rng.integers(-200 * size, 200 * size, (3, size + extra)) for extra in range(4)]
+    level = [np.stack((4 * words[0] + words[1], words[2])) for words in wide]
+    placed = [lists.with_limb_moved_up(lists.put(words), 2) for words in wide]
     drop = 3
     keys = lists.sort_keys(placed, drop)
     reach = lists.reach_for(keys, size)

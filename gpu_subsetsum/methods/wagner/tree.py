@@ -76,7 +76,7 @@ def attempt(core: Core, lengths: tuple[int, ...], seed: int, lists: ArrayLists) 
     for length in (*lengths, None):
         context.check()
         while len(level[0]) > 1 and leading_bound.bit_length() + _LIMB_BITS <= _LEADING_BITS:
-            level = [_with_limb_moved_up(entries) for entries in level]
+            level = [lists.with_limb_moved_up(entries, _LIMB_BITS) for entries in level]
             leading_bound = (leading_bound + carry_bound) << _LIMB_BITS
         key_shift = max(0, leading_bound.bit_length() - _KEY_BITS)
         keys = lists.sort_keys(level, key_shift)
@@ -95,8 +95,8 @@ def attempt(core: Core, lengths: tuple[int, ...], seed: int, lists: ArrayLists) 
         if not all(entries.shape[1] for entries in level):
             return None
 
-    root = lists.get(lists.xp.ascontiguousarray(level[0]))
-    places = _backtrack(_nearest_zero(root, context), parents)
+    root = lists.get(level[0])
+    places = _backtrack(_nearest_zero(root, context), parents, lists)
     return np.concatenate([leaf.items_of(at) for leaf, at in zip(leaves, places, strict=True)])
 
 
@@ -155,11 +155,6 @@ def _centred(leaf: SubsetList, centre: Indices, number: int) -> Indices:
     return np.ascontiguousarray(centred)
 
 
-def _with_limb_moved_up(words: Array) -> Array:
-    words[1] += words[0] << _LIMB_BITS
-    return words[1:]
-
-
 def _root_reach(half_slack: int, limbs: int, carry_bound: int, key_shift: int) -> int:
     """How far apart the keys of two entries can be, if they differ by at most `half_slack`."""
     reach = half_slack >> (_LIMB_BITS * limbs)
@@ -179,12 +174,12 @@ def _nearest_zero(words: Indices, context: SolveContext) -> int:
     return int(np.abs(entries).argmin())
 
 
-def _backtrack(root_place: int, parents: list[list[Array]]) -> list[int]:
+def _backtrack(root_place: int, parents: list[list[Array]], lists: ArrayLists) -> list[int]:
     """The position in each leaf that an entry of the root was made from."""
     places = [root_place]
     for level in reversed(parents):
         below: list[int] = []
         for pairs, place in zip(level, places, strict=True):
-            below += pairs[:, place].tolist()
+            below += lists.get(pairs[:, place]).tolist()
         places = below
     return places

@@ -15,6 +15,13 @@ from subsetsum_kernels.cuda.searching import count_below
 
 
 @kernel
+def move_limb_up(words: Integers, limb_bits: int) -> None:
+    """Make the second row the leading one, by taking in the first."""
+    for at in range(cuda.grid(1), words.shape[1], cuda.gridsize(1)):
+        words[1, at] += words[0, at] << limb_bits
+
+
+@kernel
 def pack_keys(leading: Integers, drop: int, position_bits: int, keys: Integers) -> None:
     """An entry is key << position_bits | position, so that one sort orders both."""
     for at in range(cuda.grid(1), len(keys), cuda.gridsize(1)):

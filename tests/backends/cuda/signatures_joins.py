@@ -9,6 +9,7 @@ SIGNATURES = {
     ("meeting", "match_windows"): [
         (*SIDE, *SIDE, TABLE, int64, int64, int64, int64, TABLE, VECTOR)
     ],
+    ("wagner", "move_limb_up"): [(TABLE, int64)],
     ("wagner", "pack_keys"): [(VECTOR, int64, int64, VECTOR)],
     ("wagner", "sample_distances"): [(VECTOR, VECTOR, int64, int64, VECTOR)],
     ("wagner", "find_partners"): [(VECTOR, VECTOR, int64, int64, POSITIONS, VECTOR)],

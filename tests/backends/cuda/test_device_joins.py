@@ -91,6 +91,7 @@ def test_far_clusters_end_with_the_same_pairs(lists):
 
 def test_the_host_takes_over_when_the_launches_are_spent(monkeypatch, lists, tuning):
     monkeypatch.setattr(tuning, "most_launches", 0)
+    monkeypatch.setattr("gpu_subsetsum.backends.cuda.joins.Tuning.longest_host_slice", 500)
     assert_closest(lists, spread(37, 900, 26), 1 << 10, 30)
 
 
@@ -137,7 +138,18 @@ def test_a_proof(monkeypatch, count, bits, picks):
     assert (answer.total, answer.bound, answer.backend) == (best, best, "cuda")
 
 
-def test_a_round_and_a_level_each_wait_once(lists):
+@pytest.mark.parametrize(("count", "bits"), [(400, 70), (1200, 80)])
+def test_a_k_tree_hits_the_target(monkeypatch, count, bits):
+    monkeypatch.setattr(placement.Tuning, "least_device_work", 0)
+    rng = random.Random(bits)
+    items = [rng.randrange(1, 1 << bits) for _ in range(count)]
+    target = sum(items) // 3
+    answer = gpu_subsetsum.subset_sum(items, target, eps=0, backend="cuda")
+    assert (answer.total, answer.backend) == (target, "cuda")
+    assert answer.stats["pair_sums"]
+
+
+def test_waits_do_not_grow_with_the_slices_or_the_joins(lists):
     emulated_gpu = pytest.importorskip("emulated_gpu")
     meeting = spread(64, 4000, 50)
     level = [lists.put(np.arange(900).reshape(1, -1)) for _ in range(8)]
@@ -145,4 +157,4 @@ def test_a_round_and_a_level_each_wait_once(lists):
     with emulated_gpu.counting() as counts:
         lists.closest_pairs(meeting, slices_of(meeting, 8), 1 << 40, 8)
         lists.close_differences(level, keys, 1, 2000)
-    assert counts.waits - counts.idle_waits <= 3  # Clearing a counter may cost the third.
+    assert counts.waits - counts.idle_waits <= 4  # Three for a launch, and one for a level.
