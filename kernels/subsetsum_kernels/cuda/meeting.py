@@ -6,6 +6,7 @@ Sums are hashed by cells that are wider than the gap, so a partner lies in one o
 
 The sums of an outer entry ascend with the inner list. They are dealt out to 2^lane_bits strands, so
 that even a short outer list occupies a block. Each strand has a cursor and belongs to one thread.
+The loops use `while`, as a `range` with a step costs a 64-bit division in every window.
 
 Source: The slices by value are those of `schroeppel_shamir`. The kernel is our own.
 Problem: The pairs of a left sum x in a run and a wanted sum y, with 0 <= y - x <= gap.
@@ -42,9 +43,11 @@ def _home(cell: int) -> int:
 @device_function
 def _seek(outer: Integers, inner: Integers, cursors: Positions, lane_bits: int, start: int) -> None:
     """Point this thread's strands at their first sums from `start` on."""
-    for strand in range(cuda.threadIdx.x, len(cursors), cuda.blockDim.x):
+    strand = np.int64(cuda.threadIdx.x)
+    while strand < len(cursors):
         lane = strand & ((1 << lane_bits) - 1)
         cursors[strand] = count_below(inner, start - outer[strand >> lane_bits]) + lane
+        strand += cuda.blockDim.x
 
 
 @device_function
@@ -72,7 +75,8 @@ def _insert_lefts(
     """Enter this thread's left sums of the window. Returns their number, or _OVERFLOW."""
     outer, inner, cursors, lane_bits = side
     count = 0
-    for strand in range(cuda.threadIdx.x, len(cursors), cuda.blockDim.x):
+    strand = np.int64(cuda.threadIdx.x)
+    while strand < len(cursors):
         base = outer[strand >> lane_bits] - start
         at = np.int64(cursors[strand])
         while at < len(inner):
@@ -84,6 +88,7 @@ def _insert_lefts(
             at += 1 << lane_bits
             count += 1
         cursors[strand] = at
+        strand += cuda.blockDim.x
     return min(count, _OVERFLOW)
 
 
@@ -136,7 +141,8 @@ def _look_up_wanted(
     outer, inner, cursors, lane_bits = side
     reach = width + closeness[0]
     count = 0
-    for strand in range(cuda.threadIdx.x, len(cursors), cuda.blockDim.x):
+    strand = np.int64(cuda.threadIdx.x)
+    while strand < len(cursors):
         base = outer[strand >> lane_bits] - start
         first = np.int64(cursors[strand])
         too_far = first + (LONGEST_STRAND << lane_bits)
@@ -156,6 +162,7 @@ def _look_up_wanted(
         # The sums past the window come up again in the next one.
         cursors[strand] = first + (inside << lane_bits)
         count += inside
+        strand += cuda.blockDim.x
     return min(count, _OVERFLOW)
 
 
