@@ -12,8 +12,10 @@ from gpu_subsetsum.backends.lists.jobs import (
     Ends,
     Meeting,
     Pass,
+    Passes,
     Runs,
     Slice,
+    Swept,
 )
 from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.numbers.integers import Indices
@@ -69,45 +71,43 @@ class ArrayLists:
         """Do tasks of so many `entries` in all, each of which takes `room` bytes for a while."""
         return self.context.in_parallel(operation, tasks, room, entries >= self.threaded_entries)
 
-    def placed(self, ends: Ends) -> Array:
-        """Interval ends as an array of `xp`, wherever they were."""
-        return np.asarray(ends)
-
     def sweep_pass(self, job: Pass) -> tuple[Ends, Ends] | None:
         """The new lows and highs, or None if nothing changes."""
-        return self._merged(self.placed(job.lows), self.placed(job.highs), job)
+        return self._merged(np.asarray(job.lows), np.asarray(job.highs), job)
+
+    def sweep_passes(self, job: Passes) -> Swept | None:
+        """None where a batch would gain nothing, as on the host. Go on pass by pass then."""
+        return None
 
     def join_runs(self, left: Runs, right: Runs, aim: int, upward: bool) -> tuple[int, int] | None:
         """The two runs whose sum comes nearest to `aim` from below, or else `upward` of it."""
-        xp = self.xp
-        lows, highs = map(self.placed, left)
-        other_lows, other_highs = map(self.placed, right)
+        lows, highs = map(np.asarray, left)
+        other_lows, other_highs = map(np.asarray, right)
         # An entry without a partner reads position 0, and is dropped below.
         if upward:
-            partners = xp.searchsorted(other_highs, aim - highs)
+            partners = np.searchsorted(other_highs, aim - highs)
             valid = partners < len(other_lows)
             misses = lows + other_lows[partners * valid] - aim
         else:
-            partners = xp.searchsorted(other_lows, aim - lows, side="right") - 1
+            partners = np.searchsorted(other_lows, aim - lows, side="right") - 1
             valid = partners >= 0
             misses = aim - highs - other_highs[partners * valid]
-        paired = xp.flatnonzero(valid)
+        paired = np.flatnonzero(valid)
         if not len(paired):
             return None
-        best = int(paired[int(xp.maximum(misses[paired], 0).argmin())])
+        best = int(paired[int(np.maximum(misses[paired], 0).argmin())])
         return best, int(partners[best])
 
     def _merged(self, old_lows: Array, old_highs: Array, job: Pass) -> tuple[Array, Array] | None:
-        xp = self.xp
         # The ends may be sorted apart: a gap opens where as many intervals have ended as begun.
-        lows = xp.concatenate((old_lows, old_lows[: job.shifted] + job.least))
-        lows = xp.sort(lows, kind="stable")
-        highs = xp.concatenate((old_highs, old_highs[: job.shifted] + job.most))
-        highs = xp.sort(highs, kind="stable")
-        gaps = xp.ones(len(lows) + 1, dtype=bool)
+        lows = np.concatenate((old_lows, old_lows[: job.shifted] + job.least))
+        lows = np.sort(lows, kind="stable")
+        highs = np.concatenate((old_highs, old_highs[: job.shifted] + job.most))
+        highs = np.sort(highs, kind="stable")
+        gaps = np.ones(len(lows) + 1, dtype=bool)
         gaps[1:-1] = lows[1:] - highs[:-1] > job.spacing
         lows, highs = lows[gaps[:-1]], highs[gaps[1:]]
-        highs[-1:] = xp.minimum(highs[-1:], job.ceiling)
+        highs[-1:] = np.minimum(highs[-1:], job.ceiling)
         same = len(lows) == len(old_lows) and ((lows == old_lows) & (highs == old_highs)).all()
         return None if same else (lows, highs)
 

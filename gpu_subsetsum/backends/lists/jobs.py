@@ -1,5 +1,6 @@
 """What the list operations take and give."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -14,7 +15,8 @@ POSITION_BITS = 24  # A list of Wagner's k-tree has fewer than 2^24 entries.
 class Pass(NamedTuple):
     """Merge sorted intervals with the first `shifted` of them moved up by [least, most].
 
-    Neighbours at most `spacing` apart are joined, and the last is cut off at `ceiling`.
+    Neighbours at most `spacing` apart are joined, and the last is cut off at `ceiling`. No old
+    interval ends above that, and no moved one starts above it.
     """
 
     lows: Ends
@@ -24,6 +26,32 @@ class Pass(NamedTuple):
     most: int
     spacing: int
     ceiling: int
+
+
+class Passes(NamedTuple):
+    """For each item, drop the intervals wholly outside [floor, cap], and make a `Pass` up to `cap`.
+
+    One interval always stays, and the floor rises by each item. The passes end before one that
+    would merge more than `room` intervals, which is at least twice as many as there are at first.
+    """
+
+    lows: Ends
+    highs: Ends
+    items: Sequence[int]
+    floor: int
+    cap: int
+    spacing: int
+    room: int
+
+
+class Swept(NamedTuple):
+    """The intervals after some `Passes`, and for each pass that was made whether it added sums."""
+
+    lows: Ends
+    highs: Ends
+    changed: list[bool]
+    previous_length: int  # Before the last pass.
+    steps: int  # The intervals that all passes merged.
 
 
 class Runs(NamedTuple):

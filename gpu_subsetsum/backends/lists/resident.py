@@ -12,6 +12,7 @@ class ResidentArray:
     """A slice stays in place. Every other answer comes to the host."""
 
     dtype: np.dtype[Any]
+    is_on_device = False
 
     def __init__(self, storage: Array) -> None:
         self.storage = storage

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from gpu_subsetsum.backends.lists.arrays import ArrayLists
-from gpu_subsetsum.backends.lists.jobs import Meeting, PairSums, Pass, Runs, Slice
+from gpu_subsetsum.backends.lists.jobs import Ends, Meeting, PairSums, Pass, Runs, Slice
 from gpu_subsetsum.numbers.integers import Indices
 
 Random = np.random.Generator
@@ -30,7 +30,19 @@ def check_pass(lists: ArrayLists, size: int, rng: Random) -> bool:
     edges = np.flatnonzero(np.diff(covered, prepend=False))
     merged = lists.sweep_pass(Pass(lows, highs, shifted, least, most, spacing, ceiling))
     expected = edges[::2], np.minimum(edges[1::2] - spacing, ceiling)
-    return np.array_equal(list(map(np.asarray, merged or (lows, highs))), expected)
+    return all(map(_answers_as, merged or (lows, highs), expected))
+
+
+def _answers_as(ends: Ends, expected: Indices) -> bool:
+    """Ends that stay in a backend must answer questions as an array does."""
+    if not np.array_equal(np.asarray(ends), expected):
+        return False
+    positions = np.linspace(-1, len(expected) - 1, 9).astype(int)
+    points = expected[positions] + positions % 3 - 1
+    return np.array_equal(ends[positions], expected[positions]) and all(
+        np.array_equal(ends.searchsorted(points, side), expected.searchsorted(points, side))
+        for side in ("left", "right")
+    )
 
 
 def check_join(lists: ArrayLists, size: int, rng: Random) -> bool:

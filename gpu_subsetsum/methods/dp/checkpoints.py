@@ -11,8 +11,12 @@ Cost: O(L) time an item, for lists of L intervals. With k items between checkpoi
 Limits: Two checkpoints are kept even if they outgrow the store.
 """
 
+from collections.abc import Sequence
+from itertools import compress
+
 import numpy as np
 
+from gpu_subsetsum.methods.dp.batches import plus_all, plus_some
 from gpu_subsetsum.methods.dp.intervals import Intervals
 from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.numbers.integers import Indices
@@ -47,17 +51,53 @@ class CheckpointedSweep:
 
     def add(self, label: int, item: int, floor: int, cap: int, ahead: float = 0) -> None:
         """Add an item to the sums from `floor` to `cap`. One that adds nothing is forgotten."""
+        if self.sums.is_on_device:
+            self.add_batch([label], [item], floor, cap, ahead)
+            return
         before = self.sums.between(floor, cap)
         after = before.plus(item, item, cap, self.context, ahead)
         if after is before:
             self.sums = before
             return
         if len(self._items) % self._stride == 0:
-            self._checkpoints.append(before.compacted(self.context))
-            self._stored += _size(before)
+            self._keep(before)
         self.sums = after  # Only now: if the copy is cut short, every sum can still be recovered.
         self._labels.append(label)
         self._items.append(item)
+        if self._stored > self._store:
+            self._thin_out()
+
+    def add_batch(
+        self, labels: Sequence[int], items: Sequence[int], floor: int, cap: int, ahead: float = 0
+    ) -> int:
+        """As `add` for each item, with few waits for a device. The floor rises by each item.
+
+        Returns how long the list was before the last pass.
+        """
+        previous_length = len(self.sums)
+        while items:
+            # The lists inside a batch are never seen, so a batch ends where a checkpoint is due.
+            since_checkpoint = len(self._items) % self._stride
+            offered = items[: self._stride - since_checkpoint]
+            batch = plus_some(self.sums, offered, floor, cap, self.context, ahead)
+            if not since_checkpoint and any(batch.changed):
+                self._keep(self.sums)
+            self.sums, previous_length = batch.sums, batch.previous_length
+            self._labels.extend(compress(labels, batch.changed))
+            self._items.extend(compress(items, batch.changed))
+            self._thin_out()
+            done = len(batch.changed)
+            floor += sum(items[:done])
+            labels, items = labels[done:], items[done:]
+            if items:
+                self.context.check()
+        return previous_length
+
+    def _keep(self, sums: Intervals) -> None:
+        self._checkpoints.append(sums.compacted(self.context))
+        self._stored += _size(sums)
+
+    def _thin_out(self) -> None:
         while self._stored > self._store and len(self._checkpoints) > 2:
             self._checkpoints = self._checkpoints[::2]
             self._stride *= 2
@@ -83,7 +123,10 @@ class CheckpointedSweep:
         middle = (first + stop) // 2
         floor = end - sums.slack - sum(self._items[first:stop])
         halfway = sums
-        for item in self._items[first:middle]:
+        for at, item in enumerate(self._items[first:middle], first):
+            if halfway.is_on_device:
+                halfway = plus_all(halfway, self._items[at:middle], floor, end, self.context)
+                break
             self.context.check()
             halfway = halfway.between(floor, end).plus(item, item, end, self.context)
             floor += item

@@ -73,6 +73,10 @@ class Intervals:
         return len(self.lows)
 
     @property
+    def is_on_device(self) -> bool:
+        return isinstance(self.lows, ResidentArray) and self.lows.is_on_device
+
+    @property
     def bytes_each(self) -> int:
         """The memory of one interval. Wide ends may be held as limbs or as Python integers."""
         if self.lows.dtype != object:

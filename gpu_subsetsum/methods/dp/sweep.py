@@ -13,7 +13,9 @@ Limits: Raises OutOfReach if the list outgrows memory.
 """
 
 from collections.abc import Callable
+from itertools import islice
 
+from gpu_subsetsum.methods.dp.batches import batch_size
 from gpu_subsetsum.methods.dp.checkpoints import CheckpointedSweep
 from gpu_subsetsum.methods.dp.intervals import Intervals
 from gpu_subsetsum.methods.dp.item_order import undominated, useful_first
@@ -55,19 +57,33 @@ class Sweep:
         return self.table.sums
 
     def passes(self, floor: Callable[[], int]) -> Steps:
-        """Announce each pass, then make it. Sums that can no longer reach `floor` are dropped."""
+        """Announce each pass, then make it. Sums that can no longer reach `floor` are dropped.
+
+        While the list lies on a device, a step is a batch of passes.
+        """
         items = self._bundles.values
         unused = exact_sum(items)
         previous_length = 0
-        for index in useful_first(items, self.table, self._cap):
-            yield self.sums.forecast(previous_length, self.left, self._cap, self._context)
-            item = int(items[index])
-            previous_length = len(self.sums)
+        highest = self._cap + self._margin
+        order = useful_first(items, self.table, self._cap)
+        for index in order:
+            step = self.sums.forecast(previous_length, self.left, self._cap, self._context)
             ahead = self.left * self.sums.pass_work()
-            lowest = floor() - self._margin - unused
-            self.table.add(index, item, lowest, self._cap + self._margin, ahead)
-            unused -= item
-            self.left -= 1
+            if self.sums.is_on_device:
+                labels = [index, *islice(order, batch_size(self.sums, previous_length) - 1)]
+                yield Step(len(labels) * step.work, step.remaining)
+                batch = items[labels].tolist()
+                lowest = floor() - self._margin - unused
+                previous_length = self.table.add_batch(labels, batch, lowest, highest, ahead)
+                unused -= sum(batch)
+                self.left -= len(batch)
+            else:
+                yield step
+                item = int(items[index])
+                previous_length = len(self.sums)
+                self.table.add(index, item, floor() - self._margin - unused, highest, ahead)
+                unused -= item
+                self.left -= 1
             self._context.fraction = 1 - self.left / len(items)
 
     def recover(self, end: int) -> Indices:
