@@ -4,6 +4,7 @@ Several passes are queued at once. Their lengths stay on the device, buffers and
 a bound, and the host waits once, for the table that tells how each pass went.
 """
 
+from collections.abc import Sequence
 from contextlib import suppress
 
 import cupy
@@ -48,7 +49,9 @@ class DeviceSweeps(ArrayLists):
         # One pass needs no room for the list to grow beforehand.
         return self._swept(job.lows, job.highs, orders[:1], 2 * len(job.lows))
 
-    def _swept(self, lows: Ends, highs: Ends, orders: list[tuple[int, ...]], room: int) -> Swept:
+    def _swept(
+        self, lows: Ends, highs: Ends, orders: Sequence[tuple[int, ...]], room: int
+    ) -> Swept:
         """Make passes, given by their first columns, until one would take over `room` steps.
 
         The first must fit. The list that came in is only read, so a failure leaves it whole.

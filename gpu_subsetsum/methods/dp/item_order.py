@@ -94,9 +94,17 @@ def _most_novel(
     median = int(items[len(items) // 2])
     room = max(1, int(sums.lows.searchsorted(cap - median)))
     positions = np.linspace(room // 2, room - 1, Tuning.probes).astype(int)
-    for number, position in enumerate(positions):
-        sweep.context.check()
-        ends = sums.lows if number % 2 else sums.highs
-        points = items + ends[np.array([position])]
-        score += np.where(points <= cap, sums.distances(points), 0) // Tuning.probes
+    if sums.is_on_device:  # Each question to a device is a wait, so all probes go at once.
+        ends = np.concatenate((sums.highs[positions[::2]], sums.lows[positions[1::2]]))
+        score += _novelty(sums, items + ends[:, None], cap).sum(axis=0)
+    else:
+        for number, position in enumerate(positions):
+            sweep.context.check()
+            ends = sums.lows if number % 2 else sums.highs
+            score += _novelty(sums, items + ends[np.array([position])], cap)
     return order[np.argsort(-score, kind="stable")[:count]]
+
+
+def _novelty(sums: Intervals, points: Integers, cap: int) -> Integers:
+    """What each point adds to its item's score."""
+    return np.where(points <= cap, sums.distances(points), 0) // Tuning.probes

@@ -14,7 +14,7 @@ Each pass has a row in a table on the device, and writes the new length into the
 host can queue many passes without knowing any length. A pass that would outgrow the buffers leaves
 its STEPS at 0, and then neither it nor a later one does anything.
 
-Source: The cuts are the merge path of Odeh, Green, Mwassi, Shmueli and Birk, IPDPS Workshops, 2012.
+Source: The cuts are those of Green, Odeh and Birk, "Merge Path", arXiv 1406.2628.
 Problem: Extend a set of subset sums, held as disjoint intervals, by one item.
 Cost: O(n) work for n intervals. A step loads 16 bytes, and each new interval moves 48 more.
 Limits: No end is negative, and a moved end or the spacing is below 2^62. Blocks have at most
@@ -132,7 +132,7 @@ def _load_side(
     """Fill count + 1 slots, each with an interval's low and the high of the one before it."""
     least, most = (job[LEAST], job[MOST]) if is_moved else (0, 0)
     source = job[START] + first
-    at = np.int64(cuda.threadIdx.x)
+    at = cuda.threadIdx.x
     while at < count:
         slot_lows[_at(slot + at)] = lows[_at(source + at)] + least
         slot_reaches[_at(slot + at + 1)] = highs[_at(source + at)] + most
@@ -152,20 +152,22 @@ def _walk(
     """
     spacing, top = job[SPACING], job[TOP]
     count, gaps, moves, grew = 0, 0, 0, False
+    plain_low, plain_reach = lows[_at(plain)], reaches[_at(plain)]
+    moved_low, moved_reach = lows[_at(moved)], reaches[_at(moved)]
     for step in range(THREAD_STEPS):
         if step < steps:
-            plain_low, moved_low = lows[_at(plain)], lows[_at(moved)]
-            plain_reach = reaches[_at(plain)]
-            if min(plain_low, moved_low) - spacing > max(plain_reach, reaches[_at(moved)]):
+            if min(plain_low, moved_low) - spacing > max(plain_reach, moved_reach):
                 count += 1
                 gaps |= 1 << step
             if moved_low < plain_low:
                 moved += 1
                 moves |= 1 << step
+                moved_low, moved_reach = lows[_at(moved)], reaches[_at(moved)]
                 # A moved interval adds nothing only if it ends within the latest plain one.
-                grew |= min(top, reaches[_at(moved)]) > plain_reach
+                grew |= min(top, moved_reach) > plain_reach
             else:
                 plain += 1
+                plain_low, plain_reach = lows[_at(plain)], reaches[_at(plain)]
     if grew:
         job[GREW] = 1
     return count, gaps, moves
@@ -215,7 +217,7 @@ def find_gaps(
 
     # The gaps are dealt out anew, so that neighbouring threads write neighbouring words.
     total = totals[threads - 1]
-    rank = np.int64(thread)
+    rank = thread
     while rank < total:
         slots = places[_at(rank)]
         one, other = _at(slots & ((1 << _SLOT_BITS) - 1)), _at(slots >> _SLOT_BITS)

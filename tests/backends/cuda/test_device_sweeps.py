@@ -12,7 +12,6 @@ from gpu_subsetsum.backends.lists.arrays import ArrayLists
 from gpu_subsetsum.backends.lists.jobs import Pass, Runs
 from gpu_subsetsum.backends.selfcheck.lists import check_join, check_pass
 from gpu_subsetsum.methods.dp import checkpoints
-from gpu_subsetsum.methods.dp.intervals import Intervals
 from gpu_subsetsum.methods.dp.sweep import Sweep
 from gpu_subsetsum.model.context import SolveContext
 from gpu_subsetsum.model.options import Options
@@ -115,6 +114,17 @@ def test_subsets_are_recovered_after_a_sweep(short_lists_too, count, slack, unit
     assert_same_and_recoverable(sweep, values, slack, cap, samples=4)
 
 
+def test_items_that_come_one_by_one_are_recovered_and_idle_ones_forgotten(short_lists_too):
+    items = [10, 10, 10, 10, 10, 99, 7, 10, 1]
+    table = checkpoints.CheckpointedSweep(0, 30, SolveContext(Options(backend="cuda")))
+    for label, item in enumerate(items):
+        table.add(label, item, 0, 30)
+    assert table.sums.is_on_device
+    for total in (0, 1, 8, 18, 28, 30):
+        taken = table.recover(total).tolist()
+        assert sum(items[label] for label in taken) == total and set(taken) <= {0, 1, 2, 6, 8}
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_solves_agree_with_the_cpu(short_lists_too, seed):
     items = (3 * np.random.default_rng(seed).integers(100, 2000, 30)).tolist()
@@ -156,13 +166,11 @@ def test_subsets_are_recovered_wherever_the_device_fills_up(
 
 def test_a_long_sweep_does_not_wait_for_every_item(short_lists_too):
     emulated_gpu = pytest.importorskip("emulated_gpu")
-    items = (3 * np.random.default_rng(0).integers(1, 30, 300)).tolist()
-    context = SolveContext(Options(backend="cuda"))
-    table, cap = checkpoints.CheckpointedSweep(0, 10**7, context), 10**7
-    table.sums = Intervals(3 * np.arange(2000), 3 * np.arange(2000), 0)
+    values = 3 * np.random.default_rng(0).permutation(np.arange(1, 401))
+    cap = int(values.sum())
+    placement.cuda_backend(SolveContext())  # The first use of a device tests it, and waits.
     with emulated_gpu.counting() as counts:
-        for start in range(0, len(items), 30):
-            table.add_batch(range(start, start + 30), items[start : start + 30], 0, cap)
-    assert len(table.sums) == 2000 + sum(items) // 3
-    assert counts.waits - counts.idle_waits <= len(items) // 5
-    assert counts.launches <= 5 * len(items)
+        sweep = swept(values, 0, cap, "cuda")
+    assert len(sweep.sums) == cap // 3 + 1
+    assert counts.waits - counts.idle_waits <= len(values) // 3
+    assert counts.launches <= 5 * len(values)
