@@ -10,6 +10,6 @@ states them. Those on sorted lists are stated in `lists`.
     prices      what the operations cost
     lattices    basis reduction and enumeration, which run on the CPU only
 
-Only this folder and the kernels know Numba or CuPy. Both load late, so that a small job needs
-neither. Imports `model` and below.
+Only this folder and the kernels compute with Numba or CuPy. Both load late, so that a small job
+needs neither. Imports `model` and below.
 """

@@ -12,6 +12,7 @@ import numpy as np
 
 from gpu_subsetsum.errors import InputError
 from gpu_subsetsum.numbers.decimals import float_digits, on_common_scale
+from gpu_subsetsum.numbers.foreign_arrays import on_host
 from gpu_subsetsum.numbers.integers import Integers, compact, holding, integer_array
 
 Number = int | Decimal | Fraction
@@ -71,8 +72,8 @@ def exact_number(value: object, name: str) -> Number:
     """One number, with a float read as the decimal that it prints as."""
     if type(value) is int:
         return value
-    if getattr(value, "ndim", None) == 0 and hasattr(value, "get"):
-        value = value.get()  # A CuPy scalar.
+    if getattr(value, "ndim", None) == 0:
+        value = on_host(value, name)
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value[()]
     if isinstance(value, numbers.Integral) and not isinstance(value, bool | np.timedelta64):
@@ -127,10 +128,9 @@ def read_amounts(items: object, name: str = "items") -> Amounts:
         return items
     if type(items) is np.ndarray and items.ndim == 1 and items.dtype.kind == "i":
         return Amounts(compact(items))
+    items = on_host(items, name)
     if isinstance(items, str | bytes | Mapping) or not isinstance(items, Iterable):
         raise InputError(f"{name} must be a sequence of numbers, not {type(items).__name__}")
-    if hasattr(items, "__cuda_array_interface__") and hasattr(items, "get"):
-        return read_amounts(items.get(), name)
     if str(getattr(items, "dtype", None)) in ("Int128", "UInt128") and hasattr(items, "to_list"):
         return _from_objects(items.to_list(), name)  # polars cannot give these to NumPy.
     if not hasattr(items, "__array__"):
