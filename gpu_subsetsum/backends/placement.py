@@ -1,4 +1,4 @@
-"""Decide where work runs. Nothing else writes `context.device`.
+"""Decide where work runs. Nothing else writes `context.device`, but for its `number`.
 
 Trees and lists follow one rule:
 
@@ -117,8 +117,10 @@ def on_lists(
     """
     context.device.cpu_work += work
     if in_words and uses_device(work, ahead, context):
+        from gpu_subsetsum.backends.cuda.launching import on_device
+
         try:
-            outcome = operation(lists_named("cuda", context))
+            outcome = on_device(operation)(lists_named("cuda", context))
         except MemoryError as error:
             _leave_device(error, context)
         else:

@@ -75,12 +75,13 @@ class OutOfReach(Exception):
 
 @dataclass
 class DeviceUse:
-    """What one solve has asked of the GPU. Only the backends' placement rule writes it."""
+    """What one solve has asked of the GPU. Only the backends write it."""
 
     backend: str = "cpu"  # Where the latest work that could go to a device ran.
     cpu_work: float = 0.0  # What all such work so far would have cost on the CPU.
     calls: int = 0
     is_full: bool = False
+    number: int | None = None  # The CUDA device that holds this solve's arrays.
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,13 @@ _INSTALL = (
 )
 _NO_DEVICE = "-1"
 _FORKED = 'this process was forked while CUDA was starting. Use the "spawn" start method'
+_OUT_OF_MEMORY = (
+    "CUDA_ERROR_OUT_OF_MEMORY",
+    "cudaErrorMemoryAllocation",
+    "CUFFT_ALLOC_FAILED",
+    "CUFFT_INTERNAL_ERROR",  # cuFFT also reports a lack of memory in this way.
+)
+_IMITATIONS = ("Emulated", "Stand-in")  # How the devices that the tests make up name themselves.
 
 _probing = threading.Lock()
 _was_forked_while_probing = False
@@ -28,16 +35,31 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_after_fork)
 
 
+def is_out_of_memory(error: Exception) -> bool:
+    """CuPy, Numba, cuda.core and Thrust each have their own exceptions, which name the status."""
+    return isinstance(error, MemoryError) or any(name in str(error) for name in _OUT_OF_MEMORY)
+
+
 def cuda_problem() -> str | None:
-    """Why CUDA cannot be used, or None if it can."""
+    """Why CUDA cannot be used on the current device, or None if it can.
+
+    A full device is no such problem: work that finds it full moves to the CPU.
+    """
     if _was_forked_while_probing:
         return _FORKED
     with _probing:
-        return _probe()
+        if problem := _installation_problem():
+            return problem
+        import cupy
+
+        try:
+            return _device_problem(cupy.cuda.runtime.getDevice())
+        except Exception as error:  # Nothing is cached, so the next call tries the device again.
+            return None if is_out_of_memory(error) else _explained(error)
 
 
 @cache
-def _probe() -> str | None:
+def _installation_problem() -> str | None:
     needed = {"cupy": "CuPy", "numba_cuda": "numba-cuda"}
     missing = [name for module, name in needed.items() if not importlib.util.find_spec(module)]
     if missing:
@@ -49,7 +71,18 @@ def _probe() -> str | None:
 
         if cupy.cuda.runtime.getDeviceCount() == 0:
             return "no CUDA device is visible. Check nvidia-smi and CUDA_VISIBLE_DEVICES"
-        card = cupy.cuda.runtime.getDeviceProperties(cupy.cuda.runtime.getDevice())
+    except Exception as error:  # Drivers and loaders fail in many ways, and all mean the same.
+        return _explained(error)
+    return None
+
+
+@cache
+def _device_problem(current: int) -> str | None:
+    """Try the current device. A lack of memory is raised, as it says nothing about next time."""
+    import cupy
+
+    try:
+        card = cupy.cuda.runtime.getDeviceProperties(current)
         capability = card["major"], card["minor"]
         if capability < (7, 5) and cupy.cuda.runtime.runtimeGetVersion() >= 13000:
             return (
@@ -59,10 +92,16 @@ def _probe() -> str | None:
         from gpu_subsetsum.backends.cuda import trees
 
         trees.probe()
-    except Exception as error:  # Drivers and loaders fail in many ways, and all mean the same.
-        cause = " ".join(str(error).split())[:300]
-        return f"{cause}. CUDA needs an NVIDIA GPU and its driver (see nvidia-smi). {_INSTALL}"
+    except Exception as error:
+        if is_out_of_memory(error):
+            raise
+        return _explained(error)
     return None
+
+
+def _explained(error: Exception) -> str:
+    cause = " ".join(str(error).split())[:300]
+    return f"{cause}. CUDA needs an NVIDIA GPU and its driver (see nvidia-smi). {_INSTALL}"
 
 
 def device_count() -> int:
@@ -91,6 +130,18 @@ def device_names() -> list[str]:
     runtime = cupy.cuda.runtime
     cards = map(runtime.getDeviceProperties, range(runtime.getDeviceCount()))
     return [f"{card['name'].decode()} ({card['totalGlobalMem'] / 2**30:.0f} GiB)" for card in cards]
+
+
+def is_real() -> bool:
+    """Whether times that are measured on the device say anything about a GPU. CUDA must work."""
+    return not any(name.startswith(_IMITATIONS) for name in device_names())
+
+
+def wait() -> None:
+    """Until the current device has done all its work."""
+    import cupy
+
+    cupy.cuda.runtime.deviceSynchronize()
 
 
 def require_cuda() -> None:
