@@ -3,10 +3,13 @@
 from collections.abc import Iterator
 from functools import partial
 
-from gpu_subsetsum.backends.selfcheck import operation_checks
+from gpu_subsetsum.backends.cuda import devices
+from gpu_subsetsum.backends.selfcheck import operation_checks, operation_seconds
 from gpu_subsetsum.batch.generators import generate
 from gpu_subsetsum.model.options import Options
 from gpu_subsetsum.questions.best_total import solve
+
+SIZE = 200_000  # Many blocks on a device, and a few seconds for the references in NumPy.
 
 
 def check_solve(family: str, backend: str, eps: float) -> bool:
@@ -19,7 +22,7 @@ def check_solve(family: str, backend: str, eps: float) -> bool:
     return consistent and answer.backend == backend
 
 
-def checks(name: str, size: int = 200_000, eps: float = 1e-4) -> Iterator[tuple[str, str | None]]:
+def checks(name: str, size: int = SIZE, eps: float = 1e-4) -> Iterator[tuple[str, str | None]]:
     """Each check's name, and its fault if it has one."""
     trials = operation_checks(name, sizes=(130, size))
     for family in ("split", "lattice", "unbounded-lattice"):
@@ -29,3 +32,15 @@ def checks(name: str, size: int = 200_000, eps: float = 1e-4) -> Iterator[tuple[
             yield label, None if trial() else "the result is wrong"
         except Exception as error:  # A device fails in many ways, and each is a finding.
             yield label, f"{type(error).__name__}: {error}"
+
+
+def timings(size: int = SIZE) -> Iterator[str]:
+    """The lines of a table with each operation's time on the device beside that on the CPU."""
+    if not devices.is_real():
+        yield "no times are measured: the device is not a real one"
+        return
+    on_device, on_cpu = operation_seconds("cuda", size), operation_seconds("cpu", size)
+    yield f"Measured at a size of {size:,}, with transfers:"
+    yield f"{'':23}{'cuda':>12}{'cpu':>12}"
+    for label, seconds in on_device.items():
+        yield f"{label:23}{1000 * seconds:9.2f} ms{1000 * on_cpu[label]:9.2f} ms"

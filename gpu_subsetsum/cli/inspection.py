@@ -70,6 +70,8 @@ def show(file: str, whole: bool, **given: Any) -> None:
 def info(check: bool) -> None:
     """Show the versions and the devices, or why CUDA is unavailable.
 
+    On a GPU, --check also measures each operation's time there and on the CPU.
+
     \b
     Example:
       gpu-subsetsum info --check
@@ -95,7 +97,7 @@ def info(check: bool) -> None:
 
 
 def _check(backends: list[str]) -> None:
-    from gpu_subsetsum.cli.checkup import checks
+    from gpu_subsetsum.cli.checkup import checks, timings
 
     failed = False
     for backend in backends:
@@ -104,5 +106,7 @@ def _check(backends: list[str]) -> None:
             failed = failed or bool(fault)
     if "cuda" not in backends:
         click.echo("cuda not checked: there is no device")
+    elif not failed:
+        click.echo("\n".join(timings()))
     if failed:
         click.get_current_context().exit(Exit.FAILED)
