@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint check-cuda bench bench-quick bench-smoke
+.PHONY: demo test test-device lint check-cuda bench bench-quick bench-smoke
 
 demo: $(VENV)/.has-base
 	$(BIN)/gpu-subsetsum solve examples/invoices.csv --target 9077.63
@@ -11,6 +11,11 @@ demo: $(VENV)/.has-base
 
 test: $(VENV)/.has-dev
 	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --quiet
+
+# On a GPU, or else on the emulated one if PYTHONPATH has it. That is slow, hence the few examples.
+test-device: $(VENV)/.has-dev
+	HYPOTHESIS_EXAMPLES=$${HYPOTHESIS_EXAMPLES:-10} $(BIN)/pytest -m device tests/backends \
+		--numprocesses=auto --maxprocesses=4 --quiet -rs
 
 lint: $(VENV)/.has-dev
 	$(BIN)/ruff check .

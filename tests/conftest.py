@@ -6,11 +6,12 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from gpu_subsetsum.backends import prices
+from tests.backends.cuda import rig
 
-if mode := os.environ.get("CUDA_STAND_IN"):
+if os.environ.get("CUDA_STAND_IN"):
     from tests.backends.cuda import stand_in
 
-    stand_in.install(simulated=mode == "simulator")
+    stand_in.install()
 
 settings.register_profile(
     "quick",
@@ -21,6 +22,15 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
+
+
+def pytest_configure(config):
+    rig.choose_device(config)
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("device") and (reason := rig.reason_to_skip()):
+        pytest.skip(reason)
 
 
 @pytest.fixture(params=["fft", "shift-or"])

@@ -1,4 +1,4 @@
-"""The list operations in NumPy, compiled and on CUDA (a device, or else the stand-in)."""
+"""The list operations in NumPy, compiled and on CUDA."""
 
 import numpy as np
 import pytest
@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 from gpu_subsetsum.backends import placement
 from gpu_subsetsum.backends.cpu import lists as compiled
 from gpu_subsetsum.backends.cpu import merging
-from gpu_subsetsum.backends.cuda import devices
 from gpu_subsetsum.backends.lists.arrays import ArrayLists
 from gpu_subsetsum.backends.lists.jobs import Meeting, PairSums, Pass, Slice
 from gpu_subsetsum.backends.selfcheck.lists import LIST_OPERATIONS
@@ -23,11 +22,9 @@ def cut_finely(monkeypatch):
     monkeypatch.setattr(compiled.Tuning, "least_run", 0)
 
 
-@pytest.fixture(params=["numpy", "cpu", "cuda"])
+@pytest.fixture(params=["numpy", "cpu", pytest.param("cuda", marks=pytest.mark.device)])
 def lists(request):
     context = SolveContext(Options(threads=5))
-    if request.param == "cuda" and (problem := devices.cuda_problem()):
-        pytest.skip(problem)
     return (
         ArrayLists(context)
         if request.param == "numpy"

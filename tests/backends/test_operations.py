@@ -1,4 +1,4 @@
-"""Both backends against plain NumPy. The CUDA cases run on a device, or else on the stand-in."""
+"""Both backends against plain NumPy."""
 
 import numpy as np
 import pytest
@@ -9,16 +9,13 @@ from gpu_subsetsum import partition, subset_sum, subset_sums, unbounded_subset_s
 from gpu_subsetsum.backends import placement, rows
 from gpu_subsetsum.backends.cpu import fft
 from gpu_subsetsum.backends.cpu import trees as cpu
-from gpu_subsetsum.backends.cuda import devices
 from gpu_subsetsum.backends.selfcheck import trees as selfcheck
 from gpu_subsetsum.model.context import SolveContext
 from tests.reference import all_sums, assert_contract, item_lists, unbounded_sums
 
 
-@pytest.fixture(params=["cpu", "cuda"])
+@pytest.fixture(params=["cpu", pytest.param("cuda", marks=pytest.mark.device)])
 def name(request):
-    if request.param == "cuda" and (problem := devices.cuda_problem()):
-        pytest.skip(problem)
     return request.param
 
 
