@@ -63,9 +63,9 @@ def test_loading_the_backend_adds_no_warning_filter():
     pytest.importorskip("numba_cuda")
     run_python(
         "-c",
-        "import warnings, cupy, cupyx.scipy.fft, numba.cuda, scipy.fft\n"
+        "import warnings, cupy, numba.cuda, scipy.fft\n"
         "before = list(warnings.filters)\n"
-        "from gpu_subsetsum.backends.cuda import lists, trees\n"
+        "from gpu_subsetsum.backends.cuda import launching, lists\n"
         "assert warnings.filters == before",
     )
 

@@ -63,9 +63,6 @@ class ndarray:
     def sort(self):
         self._data.sort()
 
-    def cumsum(self, **named):
-        return _on_arrays(np.cumsum)(self, **named)
-
     def get(self):
         return self._data.copy()
 
@@ -100,29 +97,6 @@ def empty(shape, dtype):
     return ndarray(np.full(shape, 0x5A, dtype))
 
 
-def rfft(x, n, axis, overwrite_x=False):
-    return _transform(np.fft.rfft, x, n, axis, overwrite_x)
-
-
-def irfft(x, n, axis, overwrite_x=False):
-    return _transform(np.fft.irfft, x, n, axis, overwrite_x)
-
-
-def _transform(function, x, n, axis, overwrite_x):
-    result = ndarray(function(_plain(x), n, axis))
-    if overwrite_x:
-        x.fill(np.nan)
-    return result
-
-
-class PlanCache:
-    def set_size(self, size):
-        pass
-
-    def clear(self):
-        pass
-
-
 class MemoryPool:
     def free_bytes(self):
         return 0
@@ -138,10 +112,8 @@ NAMES = {
     "cupy.empty": empty,
     "cupy.zeros": _on_arrays(np.zeros),
     "cupy.full": _on_arrays(np.full),
-    "cupy.sort": _on_arrays(np.sort),
     "cupy.cumsum": _on_arrays(np.cumsum),
     "cupy.get_default_memory_pool": MemoryPool,
-    "cupy.fft.config.get_plan_cache": PlanCache,
     "cupy.cuda.Stream.null": nullcontext(),
     "cupy.cuda.cufft.CuFFTError": CuFFTError,
     "cupy.cuda.runtime.deviceSynchronize": lambda: None,
@@ -150,8 +122,6 @@ NAMES = {
     "cupy.cuda.runtime.getDeviceCount": lambda: 1,
     "cupy.cuda.runtime.getDeviceProperties": lambda _: CARD,
     "cupy.cuda.runtime.memGetInfo": lambda: (CAPACITY, CAPACITY),
-    "cupyx.scipy.fft.rfft": rfft,
-    "cupyx.scipy.fft.irfft": irfft,
 }
 
 launched = set()  # The (module, name) of each kernel that has run.
