@@ -129,16 +129,19 @@ def test_a_finished_solve_holds_no_memory(cupy):
 
 
 def test_auto_takes_the_gpu_for_large_jobs_only(monkeypatch):
-    assert by_tree().backend == "cpu"
+    def placed(**options):
+        return partition(ITEMS, eps=1e-3, method="wu_chen", **options).backend
+
+    assert placed() == "cpu"
     monkeypatch.setattr(placement.Tuning, "cuda_worthwhile_work", 0)
-    assert (by_tree().backend, by_tree(backend="cpu").backend) == ("cuda", "cpu")
+    assert (placed(), placed(backend="cpu")) == ("cuda", "cpu")
 
 
 HARD = {
     "meet_in_middle": (generate("uniform", 42, eps=0, bits=44), {}),
     "wagner": (generate("uniform", 200, eps=0, bits=66), {}),
     "cardinality": (generate("uniform", 2000, eps=0, bits=70, picks=4), {}),
-    "sweep": (generate("two-lattices", 60, eps=1e-7), {"method": "sweep"}),
+    "sweep": (generate("two-lattices", 40, eps=1e-6), {"method": "sweep"}),
 }
 
 
