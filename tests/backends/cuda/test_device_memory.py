@@ -24,6 +24,8 @@ CALLS_THAT_NEED_MEMORY = (
     *("cufftMakePlan1d", "cufftMakePlanMany"),
     *("cufftExecR2C", "cufftExecC2R", "cufftExecD2Z", "cufftExecZ2D"),
 )
+# Only Wagner's tree makes more, and its later levels repeat the calls of its first.
+MOST_CALLS = 120
 
 
 def numbers(count, bits):
@@ -84,6 +86,15 @@ def sums_of_sets():
     return found
 
 
+def long_bitset():
+    """Its row is too long for a block's shared memory."""
+    items = numbers(6, 17)
+    found = g.subset_sums(items, eps=0, method="smooth", backend="cuda")
+    assert found.values.tolist() == sorted(set(all_sums(items)))
+    assert found.recover(sum(items)).tolist() == list(range(6))
+    return found
+
+
 def rounded():
     found = g.smooth_round(ITEMS, eps=1e-3, backend="cuda")
     for item, rho, factors in zip(ITEMS, found.rho, found.factors.tolist(), strict=True):
@@ -96,6 +107,9 @@ SOLVES = {
     "wu_chen": approximate("wu_chen"),
     "tree and recovery": listed("wu_chen"),
     "sweep and recovery": listed("sweep"),
+    "long bitset": long_bitset,
+    "sweep": approximate("sweep"),
+    "wagner": exact(200, 62, 100),
     "halves": exact(28, 50, 14),
     "wide halves": exact(28, 90, 14),
     "few picks": exact(120, 60, 4),
@@ -158,7 +172,7 @@ def test_each_allocation_and_launch_may_fail(driver, name):
     solve = SOLVES[name]
     answer, has_moved = driver.run(solve)
     assert answer.backend == "cuda" and not has_moved
-    for number in itertools.count():
+    for number in range(MOST_CALLS):
         driver.cufft_status = OUT_OF_MEMORY
         driver.run(solve, failing=[number])
         if driver.calls <= number:
