@@ -42,7 +42,9 @@ def reason_to_skip():
     if problem is None:
         return None
     if devices.device_count():
-        raise AssertionError(f"there is a device, but CUDA does not work: {problem}")
+        # A GPU may lack a library, but on the emulator the fault is ours.
+        assert devices.is_real(), problem
+        return problem
     if can_emulate():
         return "there is no GPU, and the emulated one needs a run of its own: pytest -m device"
     return f"there is no GPU, and emulated_gpu cannot be imported. CUDA says: {problem}"
