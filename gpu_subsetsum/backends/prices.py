@@ -27,4 +27,5 @@ CUDA = Costs(
     launch=45e-6,  # Numba's time on the host, for a kernel that takes three arrays.
 )
 
-DEVICE_LIST_GAIN = 10  # Assumed too: a sort at about a billion keys a second, against one core.
+# Modelled too, against one core: a meet in the middle of 46 items, with its launches and waits.
+DEVICE_LIST_GAIN = 10

@@ -34,7 +34,7 @@ class Tuning:
     runs_share, runs_share_beside_fold = 0.1, 0.005
     # The grid is refined so many times, each for at most this multiple of the first tree's work,
     # or else for so much work.
-    refinements, refinement_growth, refinement_work = 3, 64, 1.0
+    refinements, refinement_growth, refinement_work = 3, 16, 1.0
     # A slack this many times below eps times the target comes from a driver, and not from eps.
     finer_than_asked = 16
     # No memory holds a tree that resolves more bits than this.

@@ -25,7 +25,7 @@ from gpu_subsetsum.model.problem import read_multiset
 from gpu_subsetsum.model.steps import Finished, Task, Work
 from gpu_subsetsum.numbers.amounts import NumberLike, exact_number
 from gpu_subsetsum.numbers.integers import Indices, Integers, compact, exact_sum
-from gpu_subsetsum.planning.sum_sets import SumSet, build_sum_set
+from gpu_subsetsum.planning.all_sums import SumSet, build_sum_set
 from gpu_subsetsum.questions import checks
 from gpu_subsetsum.questions.arguments import Items, open_context
 from gpu_subsetsum.questions.listed_sums import Grid, ListedSums, finished_list

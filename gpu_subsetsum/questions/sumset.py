@@ -28,8 +28,8 @@ from gpu_subsetsum.numbers.integers import (
     holding,
     magnitude,
 )
-from gpu_subsetsum.planning.sum_sets import SumSet
-from gpu_subsetsum.planning.sumsets import build_sumset
+from gpu_subsetsum.planning.all_sums import SumSet
+from gpu_subsetsum.planning.sumset import build_sumset
 from gpu_subsetsum.questions import checks
 from gpu_subsetsum.questions.arguments import Items, open_context
 from gpu_subsetsum.questions.listed_sums import Grid, ListedSums, finished_list

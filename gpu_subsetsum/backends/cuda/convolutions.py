@@ -13,6 +13,7 @@ from cupy.cuda import cufft
 
 from gpu_subsetsum.backends import prices
 from gpu_subsetsum.backends.cuda import launching
+from gpu_subsetsum.backends.cuda.devices import is_out_of_memory
 from gpu_subsetsum.backends.cuda.job_queue import MAX_JOBS, JobQueue, grid_for
 from gpu_subsetsum.backends.protocol import SumsetJob, by_length, signal_type
 from subsetsum_kernels.cuda import signals
@@ -20,8 +21,6 @@ from subsetsum_kernels.cuda import signals
 MAX_FFT_CELLS = 2**31 - 1  # cuFFT's limit on batch x length.
 _FFT_BYTES = 96  # A signal, two spectra, and cuFFT's workspace of up to 8 times the data.
 _FIELDS = 2  # A row is (offset in bytes, cells).
-# cuFFT also reports a lack of memory as an internal error.
-_OUT_OF_MEMORY = ("CUFFT_ALLOC_FAILED", "CUFFT_INTERNAL_ERROR")
 
 
 class Tuning:
@@ -63,8 +62,7 @@ class Convolver:
             try:
                 self._convolve([place + _FIELDS * done for place in places], count, length)
             except (MemoryError, cufft.CuFFTError) as error:
-                lacks_memory = any(word in str(error) for word in _OUT_OF_MEMORY)
-                if not (lacks_memory or isinstance(error, MemoryError)):
+                if not is_out_of_memory(error):
                     raise
                 if retried_single:
                     raise MemoryError(str(error)) from error

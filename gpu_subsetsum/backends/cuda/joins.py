@@ -45,6 +45,12 @@ class DeviceJoins(ArrayLists):
             found += host.closest_pairs(meeting, one_sided, gap, limit)
         return sorted(found)[:limit]
 
+    def _copies(self, meeting: Meeting) -> list[Array]:
+        """The meeting's four lists, which are sent to a backend only once."""
+        if self.name not in meeting.copies:
+            meeting.copies[self.name] = list(map(self.put, (*meeting.lefts, *meeting.wanted)))
+        return meeting.copies[self.name]
+
     @on_device
     def near_sums(self, meeting: Meeting, part: Slice, gap: int, spare: int) -> tuple[Array, Array]:
         pairs = self.closest_pairs(meeting, [part], gap, Tuning.most_listed_pairs)

@@ -13,7 +13,6 @@ from gpu_subsetsum.backends.lists.jobs import Array
 
 class DeviceLists(DeviceSweeps, DeviceJoins):
     name = "cuda"
-    xp = cupy
     threaded_entries = math.inf  # The current device and stream belong to the calling thread.
 
     @on_device

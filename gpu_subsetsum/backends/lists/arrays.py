@@ -1,7 +1,7 @@
-"""The list operations in sorts, searches and scans, which NumPy and CuPy both have."""
+"""The list operations in NumPy's sorts, searches and scans."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -49,10 +49,9 @@ def can_sieve(meeting: Meeting, part: Slice, gap: int) -> bool:
 
 
 class ArrayLists:
-    """The operations in NumPy. A subclass swaps in another array library as `xp`, or kernels."""
+    """The operations in NumPy. A subclass replaces them by kernels, on the CPU or a device."""
 
     name = "cpu"
-    xp: Any = np
     threaded_entries: float = 1 << 15  # Fewer are done before another thread has woken.
 
     def __init__(self, context: SolveContext) -> None:
@@ -119,7 +118,7 @@ class ArrayLists:
         low, high = part.low, part.high
         beyond = np.minimum(meeting.wanted.cut(high.value + gap), high.wanted + spare)
         first = low.lefts if part.wanted else np.maximum(low.lefts, high.lefts - spare)
-        left_outer, left_inner, wanted_outer, wanted_inner = self._copies(meeting)
+        left_outer, left_inner, wanted_outer, wanted_inner = *meeting.lefts, *meeting.wanted
         lefts = self.pair_sums(left_outer, left_inner, first, high.lefts)
         wanted = self.pair_sums(wanted_outer, wanted_inner, low.wanted, beyond)
         if not can_sieve(meeting, part, gap):
@@ -131,38 +130,31 @@ class ArrayLists:
 
         A cell is wider than the gap, so a wanted sum lies in its partner's cell or in the next.
         """
-        xp = self.xp
         start = part.low.value
         span = part.high.value - start
         shift = max(gap, part.spacing // (2 * Tuning.sparse_cells)).bit_length()
         left_cells, wanted_cells = lefts - start, wanted - start
         left_cells >>= shift
         wanted_cells >>= shift
-        marks = xp.zeros((span >> shift) + 3, dtype=bool)
+        marks = np.zeros((span >> shift) + 3, dtype=bool)
         marks[left_cells] = True
         marks[1:] = marks[1:] | marks[:-1]
-        kept = xp.flatnonzero(marks[wanted_cells])
+        kept = np.flatnonzero(marks[wanted_cells])
         marks[:] = False
         marks[wanted_cells[kept]] = True
         return lefts[(marks[:-1] | marks[1:])[left_cells]], wanted[kept]
-
-    def _copies(self, meeting: Meeting) -> list[Array]:
-        """The meeting's four lists, which are sent to a backend only once."""
-        if self.name not in meeting.copies:
-            meeting.copies[self.name] = list(map(self.put, (*meeting.lefts, *meeting.wanted)))
-        return meeting.copies[self.name]
 
     def pair_sums(self, outer: Array, inner: Array, starts: Indices, stops: Indices) -> Array:
         """The sums outer[i] + inner[starts[i] : stops[i]], for one i after another."""
         if len(starts) == 1:
             return inner[int(starts[0]) : int(stops[0])] + outer
-        sizes = self.put(stops - starts)
-        return inner[self._ranges(self.put(starts), sizes)] + self.xp.repeat(outer, sizes)
+        sizes = stops - starts
+        return inner[self._ranges(starts, sizes)] + np.repeat(outer, sizes)
 
     def _ranges(self, starts: Array, sizes: Array) -> Array:
         """The ranges of these starts and sizes, concatenated."""
-        ends = self.xp.cumsum(sizes)
-        return self.xp.arange(int(ends[-1])) - self.xp.repeat(ends - sizes - starts, sizes)
+        ends = np.cumsum(sizes)
+        return np.arange(int(ends[-1])) - np.repeat(ends - sizes - starts, sizes)
 
     def closest_pairs(
         self, meeting: Meeting, slices: Sequence[Slice], gap: int, limit: int
@@ -179,38 +171,36 @@ class ArrayLists:
         return sorted(pair for pairs in found for pair in pairs)[:limit]
 
     def _closest(self, lefts: Array, wanted: Array, gap: int, limit: int) -> list[tuple[int, int]]:
-        xp = self.xp
         if not len(lefts) or not len(wanted):
             return []
         if limit == 1:
             return self._very_closest(lefts, wanted, gap)
-        lefts, wanted = self._distinct(xp.sort(lefts)), self._distinct(xp.sort(wanted))
-        below = xp.searchsorted(lefts, wanted, side="right") - 1
-        distances = xp.where(below >= 0, wanted - lefts[below], gap + 1)
+        lefts, wanted = self._distinct(np.sort(lefts)), self._distinct(np.sort(wanted))
+        below = np.searchsorted(lefts, wanted, side="right") - 1
+        distances = np.where(below >= 0, wanted - lefts[below], gap + 1)
         if len(wanted) > limit:
-            gap = min(gap, int(xp.partition(distances, limit - 1)[limit - 1]))
+            gap = min(gap, int(np.partition(distances, limit - 1)[limit - 1]))
         # A wanted sum whose nearest partner is not among the closest has none that is.
-        best = xp.flatnonzero(distances <= gap)
-        best = best[xp.argsort(distances[best], kind="stable")[:limit]]
+        best = np.flatnonzero(distances <= gap)
+        best = best[np.argsort(distances[best], kind="stable")[:limit]]
         if not len(best):
             return []
         wanted = wanted[best]
         stops = below[best] + 1
-        sizes = xp.minimum(stops - xp.searchsorted(lefts, wanted - gap), limit)
+        sizes = np.minimum(stops - np.searchsorted(lefts, wanted - gap), limit)
         partners = lefts[self._ranges(stops - sizes, sizes)]
-        distances = self.get(xp.repeat(wanted, sizes) - partners)
-        partners = self.get(partners)
+        distances = np.repeat(wanted, sizes) - partners
         order = np.lexsort((partners, distances))[:limit]
         return list(zip(distances[order].tolist(), partners[order].tolist(), strict=True))
 
     def _very_closest(self, lefts: Array, wanted: Array, gap: int) -> list[tuple[int, int]]:
         """Sort both together, with a last bit to tell them apart. The best pair are neighbours."""
-        keys = self.xp.concatenate((lefts, wanted))
+        keys = np.concatenate((lefts, wanted))
         keys <<= 1
         keys[len(lefts) :] |= 1
         keys.sort()
         is_wanted = (keys & 1).astype(bool)
-        before = self.xp.flatnonzero(is_wanted[1:] > is_wanted[:-1])
+        before = np.flatnonzero(is_wanted[1:] > is_wanted[:-1])
         if not len(before):
             return []
         at = int(before[(keys[before + 1] - keys[before]).argmin()])
@@ -218,7 +208,7 @@ class ArrayLists:
         return [(y - x, x)] if y - x <= gap else []
 
     def _distinct(self, ordered: Array) -> Array:
-        new = self.xp.ones(len(ordered), dtype=bool)
+        new = np.ones(len(ordered), dtype=bool)
         new[1:] = ordered[1:] != ordered[:-1]
         return ordered[new]
 
@@ -230,7 +220,7 @@ class ArrayLists:
     def sort_keys(self, level: Sequence[Array], drop: int) -> list[Array]:
         """For each k-tree list, ascending (leading word >> drop) << POSITION_BITS | position."""
         sizes = [words.shape[1] for words in level]
-        positions = self.xp.arange(max(sizes))
+        positions = np.arange(max(sizes))
 
         def keys(words: Array) -> Array:
             packed = words[0] >> drop
@@ -270,18 +260,17 @@ class ArrayLists:
         self, level: Sequence[Array], keys: Sequence[Array], reach: int, most: int
     ) -> list[Differences]:
         """For each two lists, the first `most` differences whose keys are within `reach`."""
-        xp = self.xp
         span = reach << POSITION_BITS
         joined = []
         for at in range(0, len(level), 2):
             self.context.check()
             lefts, rights = keys[at], keys[at + 1]
-            starts = xp.searchsorted(rights, (lefts & ~_POSITION_MASK) - span)
-            stops = xp.searchsorted(rights, (lefts | _POSITION_MASK) + span, side="right")
+            starts = np.searchsorted(rights, (lefts & ~_POSITION_MASK) - span)
+            stops = np.searchsorted(rights, (lefts | _POSITION_MASK) + span, side="right")
             sizes = stops - starts
             # Each entry keeps as many partners as those before it have left room for.
-            sizes = xp.maximum(xp.minimum(sizes, most - xp.cumsum(sizes) + sizes), 0)
-            pairs = xp.stack((xp.repeat(lefts, sizes), rights[self._ranges(starts, sizes)]))
+            sizes = np.maximum(np.minimum(sizes, most - np.cumsum(sizes) + sizes), 0)
+            pairs = np.stack((np.repeat(lefts, sizes), rights[self._ranges(starts, sizes)]))
             pairs = (pairs & _POSITION_MASK).astype(np.int32)
             joined.append(Differences(level[at][:, pairs[0]] - level[at + 1][:, pairs[1]], pairs))
         return joined

@@ -1,6 +1,6 @@
-"""Numba kernels for CUDA devices.
+"""Numba kernels for CUDA devices. `common` is the only module that imports numba-cuda.
 
-Each is a grid-stride loop, so any launch size is right. A batch of rows of unequal length is a
-table of jobs with `starts`, the running count of work elements before each job. Rows live in one
-array of uint64, the arena, packed as on the CPU.
+The sumset trees use `rounding`, `shift_or`, `signals`, `extrema`, `backtracking` and `rows`. Their
+rows live in one array of uint64, the arena, packed as on the CPU. The sweep uses `intervals` and
+`sorted_lists`, meet in the middle `meeting`, and Wagner's k-tree `wagner`.
 """

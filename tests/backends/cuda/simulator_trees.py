@@ -4,11 +4,10 @@ import numpy as np
 import pytest
 from numba import config
 
-from gpu_subsetsum.backends.cuda import bitsets, convolutions, launching
+from gpu_subsetsum.backends.cuda import bitsets, launching
 from gpu_subsetsum.backends.cuda.trees import CudaBackend, probe
 from gpu_subsetsum.backends.selfcheck import trees as selfcheck
 from gpu_subsetsum.model.context import SolveContext
-from tests.backends.cuda import stand_in_fft
 
 
 @pytest.fixture(autouse=True)
@@ -16,8 +15,6 @@ def small_device(monkeypatch):
     assert config.ENABLE_CUDASIM
     monkeypatch.setattr(launching, "BLOCK_THREADS", 3)
     monkeypatch.setattr(launching, "MAX_BLOCKS", 2)
-    for name, value in stand_in_fft.NAMES.items():
-        monkeypatch.setattr(convolutions.cufft, name, value, raising=False)
 
 
 def passes(operation, size):

@@ -13,7 +13,7 @@ from importlib.machinery import ModuleSpec
 import numba
 import numpy as np
 
-from tests.backends.cuda import compile_check
+from tests.backends.cuda import compile_check, stand_in_fft
 
 CAPACITY = 1 << 30
 
@@ -122,6 +122,7 @@ NAMES = {
     "cupy.cuda.runtime.getDeviceCount": lambda: 1,
     "cupy.cuda.runtime.getDeviceProperties": lambda _: CARD,
     "cupy.cuda.runtime.memGetInfo": lambda: (CAPACITY, CAPACITY),
+    **{f"cupy.cuda.cufft.{name}": value for name, value in stand_in_fft.NAMES.items()},
 }
 
 launched = set()  # The (module, name) of each kernel that has run.

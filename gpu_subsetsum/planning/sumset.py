@@ -12,7 +12,7 @@ from gpu_subsetsum.methods.sumsets.trees import tree
 from gpu_subsetsum.model.context import OutOfReach, SolveContext
 from gpu_subsetsum.model.steps import Finished, Step, Task, Work
 from gpu_subsetsum.numbers.integers import WORD_LIMIT, Indices, Integers, common_divisor, holding
-from gpu_subsetsum.planning.sum_sets import KEPT_BITS, SumSet, listed
+from gpu_subsetsum.planning.all_sums import KEPT_BITS, SumSet, listed
 from gpu_subsetsum.planning.trees import drafted
 
 
