@@ -82,7 +82,8 @@ def markdown(about: dict[str, Any], findings: Findings) -> str:
 
 
 def _target_row(target: Target) -> Row:
-    goal = f"at most {target.at_most:g}" if target.at_most else f"at least {target.at_least:g}"
+    is_floor = target.at_most is None
+    goal = f"at least {target.at_least:g}" if is_floor else f"at most {target.at_most:g}"
     verdict = "met" if target.met else "**missed**"
     return {"target": target.name, "measured": target.measured, "goal": goal, "verdict": verdict}
 

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
+from gpu_subsetsum.methods.shared import costs
 from gpu_subsetsum.methods.shared.folding import Fold, find_fold
 from gpu_subsetsum.methods.smooth.run_leaves import plan_on_run_leaves
 from gpu_subsetsum.methods.smooth.run_trees import grow_bounded, grow_reusable
@@ -60,13 +61,16 @@ def drafted(planner: Planner, request: Request, context: SolveContext) -> Draft:
         scheme = prepare(planner, request, context, is_draft=True)
     except OutOfReach:
         return Draft(planner, request, math.inf)
-    return Draft(planner, request, scheme.work, scheme if scheme.work <= Tuning.sure_work else None)
+    # To plan again would sort the items a few times more.
+    replanning = 3 * scheme.planned.counts.total() * costs.ITEM_SORT
+    is_sure = scheme.work <= Tuning.sure_work + replanning
+    return Draft(planner, request, scheme.work, scheme if is_sure else None)
 
 
 def cheapest_draft(values: Integers, request: Request, context: SolveContext) -> Draft:
     """For items that are each taken at most once."""
     draft = drafted(partial(plan_bounded, values), request, context)
-    if Tuning.sure_work < draft.work < math.inf and context.options.smoothness in (None, 1):
+    if not draft.scheme and draft.work < math.inf and context.options.smoothness in (None, 1):
         work = saturation_work(values, request.budget, request.cap, context)
         if work < draft.work:
             return Draft(partial(plan_saturated, values), request, work)

@@ -73,11 +73,17 @@ def smooth_products(least_factor: int, smoothness: int, most: int) -> Products:
 
 
 def cover(
-    values: Indices, limit: int, matches: float, products: Products, backend: Backend
+    values: Indices,
+    limit: int,
+    matches: float,
+    products: Products,
+    backend: Backend,
+    leaf_items: int = 0,
 ) -> Iterator[SmoothGroup]:
     """Groups of items that lose at most `limit`, until none is left or rho = 1 serves no more.
 
-    Rho is sized so that an item has about so many `matches` within its limit.
+    Rho is sized so that an item has about so many `matches` within its limit. If a leaf of
+    `leaf_items` for each product can hold all items, no product gets more than that.
     """
     left = np.arange(len(values))
     highest = WORD_LIMIT // int(products.values[0])
@@ -85,6 +91,8 @@ def cover(
     while len(left):
         rho = _best_rho(values[left], limit, typical, products)
         kinds = backend.choose_products(values[left], rho, products.values)
+        if leaf_items < len(left) <= leaf_items * len(products.values):
+            _level_off(kinds, values[left], rho * products.values, leaf_items)
         last, losses = np.divmod(values[left], rho * products.values[kinds])
         covered = losses <= limit
         if covered.any():
@@ -94,6 +102,17 @@ def cover(
             return
         else:
             typical /= Tuning.spread  # Other candidates, each a little more likely to serve.
+
+
+def _level_off(kinds: Indices, values: Indices, units: Indices, most: int) -> None:
+    """Move the items that lose least by it out of overfull products. A leaf more costs a merge."""
+    while (counts := np.bincount(kinds, minlength=len(units))).max() > most:
+        fullest, roomy = int(counts.argmax()), np.flatnonzero(counts < most)
+        members = np.flatnonzero(kinds == fullest)
+        elsewhere = values[members, None] % units[roomy]
+        regrets = elsewhere.min(axis=1) - values[members] % units[fullest]
+        moved = np.argsort(regrets, kind="stable")[: counts[fullest] - most]
+        kinds[members[moved]] = roomy[elsewhere[moved].argmin(axis=1)]
 
 
 def _best_rho(values: Indices, limit: int, typical: float, products: Products) -> int:

@@ -119,8 +119,8 @@ def _first_shapes(count: int, setting: Setting) -> Iterator[Shape]:
         return Shape(smoothness, leaf_items, least, matches, octaves=octaves, rounding_share=share)
 
     # With many picks only the mean loss counts, so no item need be left out. Each product gets one
-    # leaf, with room to spare, as they share the items unevenly.
-    yield shape(1.25 * leaves, matches=12, share=0.375)
+    # leaf.
+    yield shape(math.ceil(leaves), matches=12, share=0.375)
     # With few picks, the merges within the products balance those between them, and all are exact.
     yield shape(math.sqrt(leaves), matches=3, share=1.0)
 

@@ -121,7 +121,9 @@ def _rounded_class(
     groups: list[SmoothGroup] = []
     if shape.smoothness > 1 and (limit or setting.is_paper):
         products = smooth_products(shape.least_factor, shape.smoothness, MAX_PRODUCTS)
-        covers = cover(values[members], limit, shape.matches, products, setting.backend)
+        covers = cover(
+            values[members], limit, shape.matches, products, setting.backend, shape.leaf_items
+        )
         groups = list(itertools.islice(covers, shape.most_rhos))
     is_plain = np.ones(len(members), bool)
     for group in groups:

@@ -34,6 +34,15 @@ def test_smooth_rounding_covers_with_few_values_of_rho(smoothness, least):
     assert np.median(groups[0].last) < 1.3 * 1.5e5 / (len(products.values) / 2)
 
 
+def test_products_share_the_items_so_that_each_needs_one_leaf():
+    values = np.random.default_rng(0).integers(10**12, 2 * 10**12, 500)
+    arguments = values, 10**7, 12, smooth_products(4, 2, 256), setting().backend
+    free, level = next(cover(*arguments)), next(cover(*arguments, leaf_items=125))
+    assert np.bincount(free.kinds).max() > 125 and np.bincount(level.kinds).tolist() == [125] * 4
+    losses = [(values - group.rounded).sum() for group in (free, level)]
+    assert losses[0] <= losses[1] < 1.1 * losses[0]
+
+
 @given(st.lists(st.tuples(st.integers(0, 50), st.integers(0, 9)), max_size=8), st.integers(0, 200))
 def test_the_worst_loss_is_at_most_one_item_from_the_truth(pairs, reach):
     subsets = (s for size in range(9) for s in itertools.combinations(pairs, size))
