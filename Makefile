@@ -8,6 +8,8 @@ demo: $(VENV)/.has-base
 	$(BIN)/gpu-subsetsum solve examples/invoices.csv --target 9077.63
 	@echo
 	$(BIN)/gpu-subsetsum generate lattice --n 100000 --picks 300 | $(BIN)/gpu-subsetsum solve -
+	@echo
+	$(BIN)/gpu-subsetsum partition examples/durations.txt --method wu_chen --eps 0.001 --verbose
 
 test: $(VENV)/.has-dev
 	$(BIN)/pytest --numprocesses=auto --maxprocesses=4 --quiet
