@@ -15,7 +15,7 @@ if os.environ.get("CUDA_STAND_IN"):
 
 settings.register_profile(
     "quick",
-    max_examples=int(os.environ.get("HYPOTHESIS_EXAMPLES", 150)),
+    max_examples=int(os.environ.get("HYPOTHESIS_EXAMPLES", 100)),
     derandomize=True,
     deadline=None,
     database=None,

@@ -120,12 +120,14 @@ def on_lists(
         from gpu_subsetsum.backends.cuda.launching import on_device
 
         try:
-            outcome = on_device(operation)(lists_named("cuda", context))
+            lists = lists_named("cuda", context)
+            outcome = on_device(operation)(lists)
         except MemoryError as error:
             _leave_device(error, context)
         else:
-            context.device.backend = "cuda"
-            context.device.calls += 1
+            if not lists.has_declined:
+                context.device.backend = "cuda"
+                context.device.calls += 1
             return outcome
     return operation(_on_host(work, ahead, context))
 

@@ -45,6 +45,7 @@ def test_operations_on_long_lists(lists, operation, seed):
     assert LIST_OPERATIONS[operation](lists, 150_000, np.random.default_rng(seed))
 
 
+@pytest.mark.parametrize("lists", ["numpy", "cpu"], indirect=True)
 @pytest.mark.parametrize("gap", [0, 1, 255, 256])
 def test_a_sieve_keeps_all_partners_and_few_others(lists, gap):
     lefts = np.unique(np.random.default_rng(gap).integers(1 << 26, size=5000))

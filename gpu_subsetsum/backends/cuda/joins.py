@@ -18,8 +18,6 @@ class Tuning:
 
     # Every window visits every outer entry. With more, it does so a hundred times for each sum.
     most_outer_entries = 1 << 17
-    # Where a slice has so many pairs, `near_sums` does not list them.
-    most_listed_pairs = 1 << 12
     # The slices were cut for a device. On the host, a longer one could not be stopped in time.
     longest_host_slice = 1 << 21
 
@@ -34,9 +32,13 @@ class DeviceJoins(ArrayLists):
         two_sided = [part for part in slices if part.lefts and part.wanted]
         outer_entries = len(meeting.lefts.outer) + len(meeting.wanted.outer)
         found = None
-        if two_sided and outer_entries <= Tuning.most_outer_entries:
+        is_suited = outer_entries <= Tuning.most_outer_entries and self.name not in meeting.unsuited
+        if two_sided and is_suited:
             found = PairSearch(self._copies(meeting), two_sided, limit, self.context).closest(gap)
+            if found is None:
+                meeting.unsuited.add(self.name)  # Its later slices will cluster as much.
         if found is None:
+            self.has_declined = True
             pieces = [piece for part in slices for piece in _short_pieces(meeting, part)]
             return host.closest_pairs(meeting, pieces, gap, limit)
         # Without wanted sums, only the few at a slice's upper edge matter.
@@ -50,16 +52,6 @@ class DeviceJoins(ArrayLists):
         if self.name not in meeting.copies:
             meeting.copies[self.name] = list(map(self.put, (*meeting.lefts, *meeting.wanted)))
         return meeting.copies[self.name]
-
-    @on_device
-    def near_sums(self, meeting: Meeting, part: Slice, gap: int, spare: int) -> tuple[Array, Array]:
-        pairs = self.closest_pairs(meeting, [part], gap, Tuning.most_listed_pairs)
-        if len(pairs) < Tuning.most_listed_pairs:
-            distances, lefts = np.array(pairs, np.int64).reshape(-1, 2).T
-            lefts, wanted = np.unique(lefts), np.unique(lefts + distances)
-        else:
-            lefts, wanted = CompiledLists(self.context).near_sums(meeting, part, gap, spare)
-        return self.put(lefts), self.put(wanted)
 
     @on_device
     def with_limb_moved_up(self, words: Array, limb_bits: int) -> Array:

@@ -52,6 +52,7 @@ class ArrayLists:
     """The operations in NumPy. A subclass replaces them by kernels, on the CPU or a device."""
 
     name = "cpu"
+    has_declined = False  # Whether a device has left its operation to the host.
     threaded_entries: float = 1 << 15  # Fewer are done before another thread has woken.
 
     def __init__(self, context: SolveContext) -> None:
@@ -176,7 +177,7 @@ class ArrayLists:
         if limit == 1:
             return self._very_closest(lefts, wanted, gap)
         lefts, wanted = self._distinct(np.sort(lefts)), self._distinct(np.sort(wanted))
-        below = np.searchsorted(lefts, wanted, side="right") - 1
+        below = lefts.searchsorted(wanted, side="right") - 1
         distances = np.where(below >= 0, wanted - lefts[below], gap + 1)
         if len(wanted) > limit:
             gap = min(gap, int(np.partition(distances, limit - 1)[limit - 1]))
@@ -187,7 +188,7 @@ class ArrayLists:
             return []
         wanted = wanted[best]
         stops = below[best] + 1
-        sizes = np.minimum(stops - np.searchsorted(lefts, wanted - gap), limit)
+        sizes = np.minimum(stops - lefts.searchsorted(wanted - gap), limit)
         partners = lefts[self._ranges(stops - sizes, sizes)]
         distances = np.repeat(wanted, sizes) - partners
         order = np.lexsort((partners, distances))[:limit]

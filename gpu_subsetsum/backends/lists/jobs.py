@@ -113,6 +113,7 @@ class Meeting:
     lefts: PairSums
     wanted: PairSums
     copies: dict[str, list[Array]] = field(default_factory=dict)  # The four lists, by backend.
+    unsuited: set[str] = field(default_factory=set)  # The backends that have given up on it.
 
     def edge(self, value: int) -> Edge:
         return Edge(value, self.lefts.cut(value), self.wanted.cut(value))

@@ -10,6 +10,7 @@ from gpu_subsetsum.backends import placement
 from gpu_subsetsum.backends.lists.arrays import ArrayLists
 from gpu_subsetsum.backends.selfcheck.lists import LIST_OPERATIONS
 from gpu_subsetsum.model.context import SolveContext
+from gpu_subsetsum.model.options import Options
 from tests.backends.cuda.meetings import closest, forbid_the_host, meeting_of, slices_of
 
 pytestmark = pytest.mark.device
@@ -95,13 +96,17 @@ def test_the_host_takes_over_when_the_launches_are_spent(monkeypatch, lists, tun
     assert_closest(lists, spread(37, 900, 26), 1 << 10, 30)
 
 
-@pytest.mark.parametrize("gap", [50, 1 << 14])
-def test_near_sums_hold_all_partners(lists, gap):
-    meeting = spread(5, 2000, 24)
-    xs, ys = map(lists.get, lists.near_sums(meeting, slices_of(meeting)[0], gap, 100))
-    distances, lefts = np.array(closest(meeting, gap, 100)).T
-    assert np.isin(lefts, xs).all()
-    assert np.isin(lefts + distances, ys).all()
+def test_a_join_that_the_host_takes_is_not_tried_again_nor_counted(monkeypatch, tuning):
+    meeting, context = spread(37, 900, 26), SolveContext(Options(backend="cuda"))
+
+    def join(lists):
+        assert_closest(lists, meeting, 1 << 10, 30)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(tuning, "most_launches", 0)
+        placement.on_lists(join, 1.0, 0.0, context)
+    placement.on_lists(join, 1.0, 0.0, context)
+    assert (context.device.backend, context.device.calls) == ("cpu", 0)
 
 
 @pytest.mark.parametrize("size", [1, 70, 5000])
