@@ -12,6 +12,7 @@ Indices = NDArray[np.int64]
 
 # Four numbers below this add up within int64, which is all that the algorithms rely on.
 WORD_LIMIT = 1 << 61
+KEPT_BITS = 59  # Of a wider number that is cut short: two to spare, for the methods' margins.
 _BITS_BETWEEN_CHECKS = 1 << 20
 
 

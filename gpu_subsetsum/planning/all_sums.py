@@ -1,6 +1,5 @@
 """Build an approximate set of all subset sums, by the sweep or by a sumset tree."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -19,6 +18,7 @@ from gpu_subsetsum.methods.wu_chen.seeds import seeds_by_sweep
 from gpu_subsetsum.model.context import OutOfReach, SolveContext
 from gpu_subsetsum.model.steps import Step, Steps, Work, in_strides
 from gpu_subsetsum.numbers.integers import (
+    KEPT_BITS,
     WORD_LIMIT,
     Indices,
     Integers,
@@ -32,7 +32,6 @@ from gpu_subsetsum.numbers.integers import (
 from gpu_subsetsum.planning.portfolio import Portfolio, Subsolver
 from gpu_subsetsum.planning.trees import cheapest_draft
 
-KEPT_BITS = 59  # Two bits to spare below WORD_LIMIT.
 _VALUE_BYTES = 32  # A value, and the arrays it is made from.
 
 
@@ -60,6 +59,20 @@ class SumSet:
     unit: int = 1
 
 
+def working_unit(
+    values: Integers, picks: int, slack: int, cap: int, context: SolveContext
+) -> tuple[int, int]:
+    """The unit to count in, and the most that a sum of `picks` values loses by it.
+
+    It is their common divisor, unless the cap is then still too wide and the slack allows to round.
+    """
+    divisor = max(1, common_divisor(values, context.check))
+    coarse = 1 << max(0, cap.bit_length() - KEPT_BITS)
+    if cap // divisor >= WORD_LIMIT and 4 * coarse * picks <= slack:
+        return coarse, coarse * picks
+    return divisor, 0
+
+
 def build_sum_set(sizes: Integers, slack: int, cap: int, context: SolveContext) -> Work[SumSet]:
     """For items of 0 or more. Counts in a coarser unit where the items or their width allow it."""
     kept = np.flatnonzero((sizes > 0) & (sizes <= cap))
@@ -67,10 +80,8 @@ def build_sum_set(sizes: Integers, slack: int, cap: int, context: SolveContext) 
     values = compact(sizes[kept])
     context.check()
     cap = min(cap, exact_sum(values))
-    unit, loss = max(1, common_divisor(values, context.check)), 0
-    coarse = 1 << max(0, cap.bit_length() - KEPT_BITS)
-    if cap // unit >= WORD_LIMIT and 4 * coarse * len(values) <= slack:
-        unit, loss = coarse, coarse * len(values)
+    unit, loss = working_unit(values, len(values), slack, cap, context)
+    if loss:
         kept, values = kept[values >= unit], values[values >= unit]
     scaled = compact(holding(values, unit) // unit)
     context.check()
@@ -114,10 +125,8 @@ def _by_method(values: Integers, request: Request, context: SolveContext) -> Wor
         Subsolver("sweep", by_sweep),
         Subsolver("smooth", by_tree, startup_work=drafting, rival_fraction=Tuning.rivals_of_tree),
     ]
-    portfolio = Portfolio([each for each in subsolvers if method in ("auto", each.name)], context)
-    yield from portfolio.steps(lambda: bool(built))
-    if not built:
-        raise min(portfolio.refusals, key=lambda refusal: refusal.slack or math.inf)
+    allowed = [each for each in subsolvers if method in ("auto", each.name)]
+    yield from Portfolio(allowed, context).until_one_finishes()
     return built[0]
 
 

@@ -95,9 +95,15 @@ class Portfolio:
         self.spent = 0.0
         self.refusals: list[OutOfReach] = []
 
-    @property
-    def has_finisher(self) -> bool:
-        return any(isinstance(member.task.outcome, Finished) for member in self._members)
+    def until_one_finishes(self) -> Steps:
+        """If all refuse, raises the refusal that asks for the least slack."""
+
+        def has_finisher() -> bool:
+            return any(isinstance(member.task.outcome, Finished) for member in self._members)
+
+        yield from self.steps(has_finisher)
+        if not has_finisher():
+            raise min(self.refusals, key=lambda refusal: refusal.slack or math.inf)
 
     def steps(self, is_done: Callable[[], bool]) -> Steps:
         """Until the goal is reached, every subsolver has ended, or patience runs out."""

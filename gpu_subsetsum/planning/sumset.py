@@ -11,8 +11,8 @@ from gpu_subsetsum.methods.sumsets.preparation import Planned, Request, Setting,
 from gpu_subsetsum.methods.sumsets.trees import tree
 from gpu_subsetsum.model.context import OutOfReach, SolveContext
 from gpu_subsetsum.model.steps import Finished, Step, Task, Work
-from gpu_subsetsum.numbers.integers import WORD_LIMIT, Indices, Integers, common_divisor, holding
-from gpu_subsetsum.planning.all_sums import KEPT_BITS, SumSet, listed
+from gpu_subsetsum.numbers.integers import Indices, Integers, holding
+from gpu_subsetsum.planning.all_sums import SumSet, listed, working_unit
 from gpu_subsetsum.planning.trees import drafted
 
 
@@ -25,10 +25,7 @@ class Tuning:
 
 def build_sumset(sets: list[Integers], slack: int, cap: int, context: SolveContext) -> Work[SumSet]:
     """Each set holds 0, and nothing above the cap. `recover` gives a position in each."""
-    unit, loss = max(1, common_divisor(np.concatenate(sets), context.check)), 0
-    coarse = 1 << max(0, cap.bit_length() - KEPT_BITS)
-    if cap // unit >= WORD_LIMIT and 4 * coarse * len(sets) <= slack:
-        unit, loss = coarse, coarse * len(sets)
+    unit, loss = working_unit(np.concatenate(sets), len(sets), slack, cap, context)
     scaled = [holding(elements, unit) // unit for elements in sets]
     request = Request(min(slack - loss, cap) // unit, cap // unit, is_paper=True, unit=unit)
     try:

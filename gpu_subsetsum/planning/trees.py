@@ -5,7 +5,6 @@ stages with leaves of any size, a folded or a saturated one, or two children tha
 """
 
 import math
-from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -131,22 +130,14 @@ def smooth(incumbent: Incumbent, context: SolveContext) -> Steps:
     else:
         by_runs = partial(_by_runs, incumbent, incumbent.slack // 4, context)
         share = Tuning.runs_share_beside_fold if fold else Tuning.runs_share
-        yield from _either(by_bits, by_runs, share, context)
+        rivals = (
+            Subsolver("trees", by_bits, share=1 - share),
+            Subsolver("runs", by_runs, share=share),
+        )
+        yield from Portfolio(rivals, context).until_one_finishes()
     if not incumbent.settled:
         log.info("the best sum lies at the edge of the target, so the items go in unrounded")
         yield from _by_runs(incumbent, 0, context)
-
-
-def _either(
-    by_bits: Callable[[], Steps], by_runs: Callable[[], Steps], share: float, context: SolveContext
-) -> Steps:
-    portfolio = Portfolio(
-        [Subsolver("trees", by_bits, share=1 - share), Subsolver("runs", by_runs, share=share)],
-        context,
-    )
-    yield from portfolio.steps(lambda: portfolio.has_finisher)
-    if not portfolio.has_finisher:
-        raise min(portfolio.refusals, key=lambda refusal: refusal.slack or math.inf)
 
 
 def _by_runs(incumbent: Incumbent, budget: int, context: SolveContext) -> Steps:

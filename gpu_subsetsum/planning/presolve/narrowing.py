@@ -7,10 +7,8 @@ import numpy as np
 
 from gpu_subsetsum.model.context import log
 from gpu_subsetsum.model.instance import Incumbent, Instance, Sense
-from gpu_subsetsum.numbers.integers import WORD_LIMIT, compact, exact_sum
+from gpu_subsetsum.numbers.integers import KEPT_BITS, WORD_LIMIT, compact, exact_sum
 from gpu_subsetsum.planning.presolve.reduction import Reduction
-
-_KEPT_BITS = 59  # Two bits to spare below WORD_LIMIT, for the margins that methods add.
 
 
 def narrowings(incumbent: Incumbent) -> Iterator[Reduction[Instance]]:
@@ -25,7 +23,7 @@ def narrowings(incumbent: Incumbent) -> Iterator[Reduction[Instance]]:
 def _drop_last_bits(incumbent: Incumbent) -> Iterator[Reduction[Instance]]:
     """A subset of k items loses under k units. That matters only at the edge of the target."""
     instance, sense, bound = incumbent.instance, incumbent.sense, incumbent.bound
-    shift = incumbent.cap.bit_length() - _KEPT_BITS
+    shift = incumbent.cap.bit_length() - KEPT_BITS
     picks = incumbent.cap // int(instance.values.min())
     if not instance.unbounded:
         picks = min(picks, len(instance.values))
